@@ -1,0 +1,1 @@
+"""Text to `Station` and back. Internal: only `routeproof` is a public interface."""

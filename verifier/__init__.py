@@ -1,0 +1,1 @@
+"""`Station` to verdicts. Internal: only `routeproof` is a public interface."""

@@ -1,0 +1,147 @@
+"""What a check gives back, as plain data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from dsl.diagnostics import NOWHERE, Place
+from dsl.model import Joint, Station
+from verifier.events import Scenario
+from verifier.system import Clause, System
+
+Status = Literal["proved", "violated", "unknown"]
+
+
+class InternalError(Exception):
+    """The product disagrees with itself. This is never turned into a verdict."""
+
+
+class Element(NamedTuple):
+    kind: str  # train, signal, point, route, section, crossing (a level crossing), line or variable
+    name: str
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """What a static rule has against the table. `related` names the others that one grouped finding stands for."""
+
+    code: str
+    severity: Literal["error", "warning", "note"]
+    message: str
+    route: str | None = None
+    cell: str = ""  # the keyword that opens the line at fault
+    fix: str = ""
+    place: Place = NOWHERE
+    related: tuple[Element, ...] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class TrainView:
+    name: str
+    sections: tuple[str, ...]  # head first
+    entered_by: Joint  # how the head came into its section, which gives the direction
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """The railway at one moment. What is absent is at rest: at stop, normal, idle, open, up, false."""
+
+    trains: tuple[TrainView, ...] = ()
+    detected: frozenset[str] = frozenset()  # sections that show occupied, truly or not
+    claimed: frozenset[str] = frozenset()
+    signals: Mapping[str, str] = field(default_factory=dict)  # proceed, caution, preliminary, clear, on sight
+    reverse: frozenset[str] = frozenset()  # points that lie, or are moving to, reverse
+    moving: frozenset[str] = frozenset()
+    routes: Mapping[str, str] = field(default_factory=dict)  # reserved, set, entered, cancelled, overlap
+    locked: Mapping[Element, tuple[str, ...]] = field(default_factory=dict)  # the routes that hold each
+    blocked: frozenset[Element] = frozenset()
+    crossings: Mapping[str, str] = field(default_factory=dict)  # closing, closed
+    down: frozenset[str] = frozenset()  # lines
+    variables: Mapping[str, str] = field(default_factory=dict)  # of the user's logic
+
+
+@dataclass(frozen=True, slots=True)
+class Breach:
+    """A property failing in the simulator, in a signal engineer's words. The first element is where."""
+
+    property: str
+    message: str
+    elements: tuple[Element, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Moment:
+    """One cycle of a story: what happened, in order, and how it left the railway."""
+
+    lines: tuple[str, ...]
+    view: View
+
+
+@dataclass(frozen=True, slots=True)
+class Story:
+    """A run replayed in the simulator. `moments[0]` is the start, and `ending` holds at the last."""
+
+    scenario: Scenario
+    moments: tuple[Moment, ...]
+    ending: Breach  # for the witness of a `possible`, what was to be shown
+    involved: tuple[Element, ...]
+    blame: Finding | None = None
+    witness: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class PropertyResult:
+    name: str
+    status: Status
+    instances: int = 0
+    story: Story | None = None
+    details: tuple[str, ...] = ()  # why it is unknown; for a distance, each sum and its margin
+
+
+@dataclass(frozen=True, slots=True)
+class Assumption:
+    """Something that the verdict rests on. `checked` names the distance property that has confirmed it, if one has."""
+
+    code: str
+    text: str
+    checked: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Exercise:
+    """How far one route could be worked in the simulator, which shows that a proof about it is not vacuous."""
+
+    route: str
+    sets: bool
+    clears: bool
+    carries: bool
+    releases: bool
+    obstacle: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Proof:
+    """Clauses which, with the goals that read only latches, are k-inductive and imply the goals on the move."""
+
+    system: System
+    invariant: tuple[Clause, ...]
+    k: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    station: Station
+    properties: tuple[PropertyResult, ...]
+    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+    exercises: tuple[Exercise, ...] = ()
+    proof: Proof | None = None
+    statistics: Mapping[str, int] = field(default_factory=dict)
+
+    @property
+    def verdict(self) -> Status:
+        """That of the properties alone: findings never change it."""
+        statuses = {result.status for result in self.properties}
+        if "violated" in statuses:
+            return "violated"
+        return "proved" if statuses == {"proved"} else "unknown"
