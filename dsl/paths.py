@@ -1,19 +1,7 @@
 """Where a route lies in the layout, even when its row of the table is wrong."""
 
-from typing import NamedTuple
-
 from dsl.model import Exit, Joint, Route
-from dsl.track import Track, Way
-
-
-class Path(NamedTuple):
-    """A route's ways in running order, in one leg for each signal that it clears."""
-
-    legs: tuple[tuple[Way, ...], ...]
-
-    @property
-    def ways(self) -> tuple[Way, ...]:
-        return tuple(way for leg in self.legs for way in leg)
+from dsl.track import Path, Track, Way
 
 
 def ends_at(track: Track, joint: Joint, goal: Exit) -> bool:
@@ -30,6 +18,13 @@ def leg_ends(route: Route) -> tuple[Exit, ...]:
 
 def route_path(track: Track, route: Route) -> Path | None:
     """The path from entry through each `via` to exit that best agrees with the table; none if the layout has none."""
+    known = track.paths.get(route.name)
+    if known is None or known[0] is not route:
+        known = track.paths[route.name] = route, _path(track, route)
+    return known[1]
+
+
+def _path(track: Track, route: Route) -> Path | None:
     legs = []
     for signal, goal in zip(route.signals, leg_ends(route), strict=True):
         leg = _best_leg(track, route, track.station.signals[signal].joint, goal)

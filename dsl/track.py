@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from dsl.model import Joint, Port, Position, Setting, Station
+from dsl.model import Direction, Joint, Port, Position, Route, Setting, Station
 
 # For each kind of piece: the pairs of legs that it joins, and the position in which it joins them.
 CONNECTIONS: dict[str, tuple[tuple[str, str, Position | None], ...]] = {
@@ -35,6 +35,16 @@ class Way(NamedTuple):
     settings: tuple[Setting, ...]
 
 
+class Path(NamedTuple):
+    """A route's ways in running order, in one leg for each signal that it clears."""
+
+    legs: tuple[tuple[Way, ...], ...]
+
+    @property
+    def ways(self) -> tuple[Way, ...]:
+        return tuple(way for leg in self.legs for way in leg)
+
+
 class Stretch(NamedTuple):
     """Plain track from an open end to the first signal facing away from it: where trains come in."""
 
@@ -57,6 +67,7 @@ class Track:
             if section is not None and section != self.section_of(joint.rear):
                 self.entries[section].append(joint)
         self._ways: dict[Joint, tuple[Way, ...]] = {}
+        self.paths: dict[str, tuple[Route, Path | None]] = {}  # those that `route_path` has found
 
     def section_of(self, port: Port) -> str | None:
         """The section that a port lies in; none at the end of the track."""
@@ -69,6 +80,10 @@ class Track:
     def shape(self, port: Port) -> str:
         """The key of a port's piece in `CONNECTIONS`."""
         return self.station.points[port.name].kind if port.kind == "point" else port.kind
+
+    def signal_facing(self, rear: Port, beyond: Port) -> str | None:
+        """The main signal for movements from one port to the other."""
+        return self.signal_at.get(Joint(rear, beyond))
 
     def passes(self, port: Port) -> list[Pass]:
         """Where a movement that comes in by this port can leave its piece."""
@@ -112,6 +127,21 @@ class Track:
             if joint.rear.kind == "section":
                 far = self.passes(joint.rear)[0].out
                 found[name] = Joint(self.across[far], far)
+        return found
+
+    @cached_property
+    def couples(self) -> dict[str, tuple[str, ...]]:
+        """For each point, all that move with it, itself included."""
+        coupled = {point: couple for couple in self.station.couples for point in couple}
+        return {point: coupled.get(point, (point,)) for point in sorted(self.station.points)}
+
+    @cached_property
+    def line_entries(self) -> dict[Joint, tuple[str, Direction]]:
+        """The joints that lead into a section of a single line, with that line and the direction of the move."""
+        found: dict[Joint, tuple[str, Direction]] = {}
+        for line in sorted(self.station.lines):
+            for joint in self.up_entries(line):
+                found[joint], found[self.ways(joint)[0].exit.back] = (line, "up"), (line, "down")
         return found
 
     @cached_property

@@ -1,0 +1,139 @@
+"""The obligations of a proof, and which are discharged. Nothing else in the product can say `Proved`.
+
+Initiation   every claim that reads only latches holds in every initial state.
+Consecution  if all of those hold in a state, each holds after any step.
+Move         if all of those hold in a state, each goal on the move holds for any step.
+"""
+
+from collections import Counter, deque
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from verifier.engines.batches import batches
+from verifier.engines.cache import Cache
+from verifier.engines.claims import Claims
+from verifier.engines.meter import LimitReached
+from verifier.engines.outcomes import Proved
+from verifier.engines.slices import Slice, Task, cut, solve
+from verifier.engines.unroll import YES, Unrolling
+from verifier.engines.workers import Lost, Workers
+from verifier.options import Options
+from verifier.results import InternalError
+from verifier.system import TRUE, Trace
+
+WORTH_A_POOL = 4  # slices; fewer are solved before the processes would have started
+
+
+class Discharge(NamedTuple):
+    """These claims hold next, provided that the assumed ones have held for k states."""
+
+    claims: Collection[int]
+    assumed: set[int]
+    k: int = 1
+
+
+class Ledger:
+    def __init__(self, claims: Claims, options: Options, workers: Workers, statistics: Counter[str]) -> None:
+        self.claims, self.statistics = claims, statistics
+        self._options, self._workers = options, workers
+        self._cache = Cache(options.cache) if options.cache is not None else None
+        self._initiated = {*claims.on_move, *claims.given}
+        self._discharges: list[Discharge] = []
+        self._batch_of: dict[int, int] | None = None
+
+    def initiate(self) -> Trace | None:
+        """Drop the lemmas that can be false at the start. If a goal can, return that start."""
+        claims = self.claims
+        start = Unrolling(claims.graph, self._options.solver, claims.meter, initial=True)
+        always = {node * 2 + (value ^ 1) for node, value in claims.system.initial.items() if value <= TRUE}
+        for claim in sorted(claims.alive - self._initiated):
+            clause = claims.clauses[claim]
+            if always.isdisjoint(clause) and YES not in (literals := start.clause(0, clause)):
+                broken = [-literal for literal in literals]
+                if start.solver.solve(broken) is not False:
+                    if claim in claims.goals:
+                        return start.trace(broken, 0)
+                    claims.drop([claim])
+                    continue
+            self._initiated.add(claim)
+        return None
+
+    def outstanding(self) -> set[int]:
+        """The claims whose step is not proved, or was proved with the help of a lemma that has since been dropped."""
+        alive = self.claims.alive
+        self._discharges = [discharge for discharge in self._discharges if discharge.assumed <= alive]
+        return alive.difference(self.claims.given, *(discharge.claims for discharge in self._discharges))
+
+    def record(self, discharge: Discharge) -> None:
+        self._discharges.append(discharge)
+
+    def conclude(self) -> Proved:
+        claims = self.claims
+        if self.outstanding() or not set(claims.goals) <= claims.alive <= self._initiated:
+            raise InternalError("a proof was claimed with obligations outstanding")
+        invariant = tuple(claims.lemmas())
+        k = max((discharge.k for discharge in self._discharges), default=1)
+        self.statistics["lemmas"] = len(invariant)
+        return Proved(invariant, k, dict(self.statistics))
+
+    def sweep(self, *, exact: bool = False) -> Iterator[list[int]]:
+        """Try every outstanding step, and yield the claims that fail, a batch at a time.
+
+        A claim may fail only for want of an assumption that its slice left out, so it is tried again with a wider
+        ring of them and, if `exact`, with all.
+        """
+        if self._batch_of is None:
+            self._batch_of = batches(self.claims)
+        groups: dict[int, list[int]] = {}
+        # Lemmas before goals, whose proofs they shorten.
+        for claim in sorted(self.outstanding(), key=lambda claim: (claim in self.claims.goals, claim)):
+            groups.setdefault(self._batch_of.get(claim, 0), []).append(claim)
+        whole = not any(self._batch_of.values()) and not self._discharges and not self.claims.given
+        shared = self._options.scheduler is not None or len(groups) >= WORTH_A_POOL
+        attempts = self._attempt(groups.values(), None if whole else 1, self._workers if shared else Workers())
+        for done, (failed, assumed) in enumerate(attempts, 1):
+            self._options.progress("proving", done, len(groups))
+            for rings in (3, 9, None) if exact else (3,):
+                if failed and len(assumed) < len(self.claims.alive) - len(self.claims.on_move):
+                    [(failed, assumed)] = self._attempt([failed], rings, Workers())
+            if failed:
+                yield failed
+
+    def _attempt(
+        self, groups: Iterable[Sequence[int]], rings: int | None, workers: Workers
+    ) -> Iterator[tuple[list[int], set[int]]]:
+        """For each batch, in any order, the claims that fail and those that were assumed."""
+        meter, solver, cache = self.claims.meter, self._options.solver, self._cache
+        sent: deque[tuple[Sequence[int], set[int], str]] = deque()
+        remembered: list[tuple[list[int], set[int]]] = []
+
+        def key(part: Slice) -> str:
+            return part.key(solver) if cache else ""
+
+        def tasks() -> Iterator[Task]:
+            for batch in groups:
+                part, assumed = cut(self.claims, batch, rings)
+                name = key(part)
+                if cache and (answers := cache.get(name, len(batch))) is not None:
+                    remembered.append(self._enter(batch, assumed, answers, "cached"))
+                else:
+                    sent.append((batch, assumed, name))
+                    yield Task(part, solver, meter.remaining())
+
+        for answers in workers.map(solve, tasks(), meter.spend):
+            if isinstance(answers, Lost):
+                raise LimitReached(answers.reason)
+            batch, assumed, name = sent.popleft()
+            if cache:
+                cache.put(name, answers)
+            yield self._enter(batch, assumed, answers, "solved")
+        yield from remembered
+
+    def _enter(self, batch: Sequence[int], assumed: set[int], answers: bytes, how: str) -> tuple[list[int], set[int]]:
+        self.statistics.update({"obligations": len(batch), how: len(batch), "slices": 1})
+        self.record(Discharge([claim for claim, answer in zip(batch, answers, strict=True) if answer == 1], assumed))
+        return [claim for claim, answer in zip(batch, answers, strict=True) if answer != 1], assumed
+
+    def close(self) -> None:
+        if self._cache:
+            self._cache.prune()

@@ -1,0 +1,25 @@
+"""Two measures of cost: the clock, which can end a check, and a count of work, which shares it among the engines."""
+
+import math
+from time import monotonic
+
+
+class LimitReached(Exception):
+    """The check cannot go on. The message tells the user why."""
+
+
+class Meter:
+    """`work` is counted, not timed, so that a search gives the same answer on any machine. A unit is about 1 µs."""
+
+    def __init__(self, timeout: float | None = None) -> None:
+        self.timeout = timeout
+        self.deadline = math.inf if timeout is None else monotonic() + timeout
+        self.work = 0
+
+    def spend(self, work: int = 0) -> None:
+        self.work += work
+        if monotonic() >= self.deadline:
+            raise LimitReached("the time limit was reached")
+
+    def remaining(self) -> float | None:
+        return None if self.timeout is None else self.deadline - monotonic()

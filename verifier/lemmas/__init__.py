@@ -1,0 +1,41 @@
+"""Guesses at why a station is safe. None counts until an engine has proved it, so nothing here has to be trusted.
+
+Each family states one railway fact. They come in an order in which each makes the next easier to prove.
+"""
+
+from collections.abc import Iterator
+
+from verifier.encode import Encoding
+from verifier.encode.table import Table
+from verifier.lemmas import locks, movements, overlaps, trains
+from verifier.lemmas.owners import Owners
+from verifier.system import TRUE, Lemma
+
+OF_THE_TABLE = (
+    locks.route_states,
+    locks.freed_in_order,
+    locks.held_points,
+    locks.one_holder,
+    locks.exclusions,
+    locks.signals_have_routes,
+    overlaps.overlap_states,
+    overlaps.overlaps_exclude,
+    movements.committed_trains,
+    movements.heads_have_routes,
+    movements.waiting_routes,
+    movements.first_lock_occupied,
+    movements.arrivals,
+    overlaps.duties_have_overlaps,
+)
+OF_THE_WORLD = (trains.trains_are_whole, trains.detection_is_safe, trains.overruns)
+OF_CLAIMS = (trains.ways_are_unbroken, trains.claims_are_clear, trains.directions)
+
+
+def candidates(encoding: Encoding) -> Iterator[Lemma]:
+    families = [(family.__name__, family(encoding)) for family in OF_THE_WORLD]
+    if isinstance(encoding.control, Table):
+        owners = Owners(encoding.control, encoding.detection)
+        families += [(family.__name__, family(owners)) for family in OF_THE_TABLE]
+    families += [(family.__name__, family(encoding)) for family in OF_CLAIMS]
+    for name, clauses in families:
+        yield from (Lemma(name, subject, clause) for subject, clause in clauses if TRUE not in clause)
