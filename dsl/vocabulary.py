@@ -47,5 +47,13 @@ BUILT_IN_PROPERTIES = frozenset(
         "no-head-on",
         "level-crossing-closed",
         "blocking-respected",
+        "logic-within-table",
+        "relays-settle",
+        "no-relay-race",
+        "warning-distance",
+        "overlap-length",
+        "approach-locking",
+        "overlap-release-time",
+        "crossing-warning-time",
     }
 )

@@ -127,6 +127,11 @@ class Proof:
     invariant: tuple[Clause, ...]
     k: int = 1
 
+    @property
+    def clauses(self) -> tuple[Clause, ...]:
+        """All that is known of every reachable state."""
+        return (*self.invariant, *((goal.holds,) for goal in self.system.goals if not goal.on_move))
+
 
 @dataclass(frozen=True, slots=True)
 class Result:

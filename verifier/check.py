@@ -1,0 +1,162 @@
+"""A station to its verdicts."""
+
+import gc
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import pairwise
+from time import monotonic
+
+from dsl.model import Journey, Station
+from dsl.paths import route_path
+from dsl.track import Track
+from verifier.assumptions import assumptions
+from verifier.encode import Encoding, encode
+from verifier.engines import Proved, Refuted, decide, reach
+from verifier.engines.replay import failing, frames
+from verifier.exercise import exercises, journey, unusable
+from verifier.lemmas import candidates
+from verifier.options import Options
+from verifier.properties import properties_of
+from verifier.results import Breach, Element, Exercise, Finding, InternalError, Proof, PropertyResult, Result, Story
+from verifier.rules import findings
+from verifier.rules.codes import CODES
+from verifier.sim import Simulator
+from verifier.sim.judge import atoms
+from verifier.sim.state import Step
+from verifier.story import breach_of, recount, replayed, scenario_of, tell
+from verifier.story.blame import blame
+from verifier.system import Trace
+
+NO_LAYOUT = "there is no layout to prove against; give one with --layout"
+NOT_PURSUED = "not pursued, since another property is violated"
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """A check makes millions of small objects and next to no cycles. Looking for those would double its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+def check(station: Station, options: Options | None = None, *, thorough: bool = True) -> Result:
+    """Unless it is `thorough`, routes are not exercised, and the first violation is the only one looked for."""
+    with collector_paused():
+        return _Check(station, options or Options(), thorough).run()
+
+
+class _Check:
+    def __init__(self, station: Station, options: Options, thorough: bool) -> None:
+        self.station, self.thorough, self._options = station, thorough, options
+        self._deadline = None if options.timeout is None else monotonic() + options.timeout
+        self.track = Track(station)
+        self.stories: dict[str, Story] = {}
+
+    @property
+    def options(self) -> Options:
+        """With the time that is left."""
+        return self._options if self._deadline is None else replace(self._options, timeout=self._deadline - monotonic())
+
+    def run(self) -> Result:
+        station, names = self.station, list(properties_of(self.station))
+        self._options.progress("reading the table", 0, 0)
+        found = findings(self.track)
+        if not station.joints:
+            return Result(station, tuple(PropertyResult(n, "unknown", details=(NO_LAYOUT,)) for n in names), tuple(found))
+        self.simulator = Simulator(station, self.track)
+        self._options.progress("encoding", 0, 0)
+        encoding = encode(station, self.track)
+        outcome = decide(encoding.system, candidates(encoding), self.options)
+        proof = Proof(encoding.system, outcome.invariant, outcome.k) if isinstance(outcome, Proved) else None
+        if isinstance(outcome, Refuted):
+            self._pursue(encoding, outcome.trace)
+        worked = self._exercises() if self.thorough and not station.logic else []
+        faulty = {finding.route for finding in found if finding.severity == "error" and not proof}
+        faulty.update(finding.route for finding in found if finding.code == "point-both-ways")
+        found += filter(None, (unusable(station.routes[e.route], e) for e in worked if e.route not in faulty))
+        found = _graded(found, proved=proof is not None)
+
+        instances, results = Counter(goal.property for goal in encoding.system.goals), []
+        for name in names:
+            if name in station.properties and station.properties[name].kind == "possible":
+                results.append(self._possible(name, encoding, proof))
+            elif story := self.stories.get(name):
+                results.append(PropertyResult(name, "violated", instances[name], replace(story, blame=blame(story, found))))
+            elif proof:
+                results.append(PropertyResult(name, "proved", instances[name]))
+            else:
+                reason = NOT_PURSUED if isinstance(outcome, Refuted | Proved) else outcome.reason
+                results.append(PropertyResult(name, "unknown", instances[name], details=(reason,)))
+        rests_on = tuple(assumptions(self.track))
+        return Result(station, tuple(results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics)
+
+    def _exercises(self) -> list[Exercise]:
+        worked = []
+        for exercise in exercises(Simulator(self.station, self.track)):
+            worked.append(exercise)
+            self._options.progress("working the routes", len(worked), len(self.station.routes))
+            if self._deadline is not None and monotonic() > self._deadline:
+                break
+        return worked
+
+    def _pursue(self, encoding: Encoding, first: Trace) -> None:
+        """Tell the first violation, then look nearby for those of other properties, up to the accident."""
+        system = encoding.system
+        trace: Trace | None = first
+        while trace is not None:
+            self._options.progress("telling the story", 0, 0)
+            scenario = scenario_of(trace)
+            broken = replayed(self.simulator, scenario)
+            expected = failing(frames(system, trace), system.goals, len(trace.steps))
+            # An accident ends the simulator's cycle before anything else is judged.
+            if any(goal.property not in broken for goal in [g for g in expected if g.fatal] or expected):
+                raise InternalError("the simulator does not confirm a counterexample")
+            new = [name for name in broken if name not in self.stories]
+            for name in new:
+                self.stories[name] = tell(self.simulator, scenario, breach_of(name))
+            rest = [goal for goal in system.goals if goal.property not in self.stories]
+            crashed = any(goal.fatal for goal in expected)
+            trace = reach(system, rest, trace, self.options) if self.thorough and new and rest and not crashed else None
+
+    def _possible(self, name: str, encoding: Encoding, proof: Proof | None) -> PropertyResult:
+        body, simulator = self.station.properties[name].body, self.simulator
+        if proof is None:
+            return PropertyResult(name, "unknown", 1, details=("a witness is sought only in a station that is proved safe",))
+        if isinstance(body, Journey):
+            run = "a journey needs the built-in interlocking" if self.station.logic else journey(simulator, body.routes)
+            if isinstance(run, str):
+                return PropertyResult(name, "violated" if self._has_gap(body.routes) else "unknown", 1, details=(run,))
+            ending = Breach(name, "one train has made the whole journey", (Element("train", "1"),))
+            return PropertyResult(name, "proved", 1, recount(simulator, run, ending, witness=True))
+
+        def reached(step: Step) -> Breach | None:
+            elements = tuple(Element(*element) for element in atoms(body))
+            return Breach(name, f'"{name}" holds', elements) if simulator.judge(step.state).holds(body) else None
+
+        outcome = decide(encoding.system, (), self.options, goals=[encoding.wishes[name]], given=proof.clauses)
+        if isinstance(outcome, Refuted):
+            return PropertyResult(name, "proved", 1, tell(simulator, scenario_of(outcome.trace), reached, witness=True))
+        if isinstance(outcome, Proved):
+            return PropertyResult(name, "violated", 1, details=("it is proved that no run brings this about",))
+        return PropertyResult(name, "unknown", 1, details=(outcome.reason,))
+
+    def _has_gap(self, names: Sequence[str]) -> bool:
+        """Some route of a journey starts neither where the one before ends, nor where its train could turn."""
+        for before, after in pairwise(names):
+            path, joint = route_path(self.track, self.station.routes[before]), self.station.signals[self.station.routes[after].entry].joint
+            if not path or not path.ways or not any(joint in (path.ways[-1].exit, way.entry.back) for way in path.ways):
+                return True
+        return False
+
+
+def _graded(found: list[Finding], *, proved: bool) -> list[Finding]:
+    """Errors first. Where the station is proved, a mistake that could have been dangerous has turned out harmless."""
+    if proved:
+        found = [replace(f, severity="warning") if f.severity == "error" and CODES[f.code].breaks else f for f in found]
+    return sorted(found, key=lambda finding: ("error", "warning", "note").index(finding.severity))
