@@ -5,19 +5,23 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from time import monotonic
 
+from dsl.diagnostics import InputError
 from dsl.model import Journey, Station
 from dsl.paths import route_path
 from dsl.track import Track
 from verifier.assumptions import assumptions
 from verifier.encode import Encoding, encode
 from verifier.engines import Proved, Refuted, decide, reach
+from verifier.engines.aside import aside
 from verifier.engines.replay import failing, frames
 from verifier.exercise import exercises, journey, unusable
 from verifier.lemmas import candidates
-from verifier.options import Options
+from verifier.lemmas.suspects import suspects
+from verifier.options import Options, Progress, quiet
 from verifier.properties import properties_of
 from verifier.results import Breach, Element, Exercise, Finding, InternalError, Proof, PropertyResult, Result, Story
 from verifier.rules import findings
@@ -30,6 +34,7 @@ from verifier.story.blame import blame
 from verifier.system import Trace
 
 NO_LAYOUT = "there is no layout to prove against; give one with --layout"
+WORTH_A_PROCESS = 100  # routes to exercise
 NOT_PURSUED = "not pursued, since another property is violated"
 
 
@@ -51,6 +56,18 @@ def check(station: Station, options: Options | None = None, *, thorough: bool = 
         return _Check(station, options or Options(), thorough).run()
 
 
+def check_for_sending(station: Station, options: Options) -> Result | InputError:
+    """For a worker: the proof itself is too large to be worth sending back."""
+    try:
+        return replace(check(station, options), proof=None)
+    except InputError as error:
+        return error
+
+
+def unanswered(station: Station, reason: str) -> Result:
+    return Result(station, tuple(PropertyResult(name, "unknown", details=(reason,)) for name in properties_of(station)))
+
+
 class _Check:
     def __init__(self, station: Station, options: Options, thorough: bool) -> None:
         self.station, self.thorough, self._options = station, thorough, options
@@ -68,17 +85,20 @@ class _Check:
         self._options.progress("reading the table", 0, 0)
         found = findings(self.track)
         if not station.joints:
-            return Result(station, tuple(PropertyResult(n, "unknown", details=(NO_LAYOUT,)) for n in names), tuple(found))
+            return replace(unanswered(station, NO_LAYOUT), findings=tuple(_graded(found, proved=False)))
         self.simulator = Simulator(station, self.track)
-        self._options.progress("encoding", 0, 0)
-        encoding = encode(station, self.track)
-        outcome = decide(encoding.system, candidates(encoding), self.options)
+        forked = self._options.jobs > 1 and len(station.routes) > WORTH_A_PROCESS
+        with aside(partial(self._exercises, quiet if forked else self._options.progress), forked) as exercised:
+            self._options.progress("encoding", 0, 0)
+            encoding = encode(station, self.track)
+            outcome = decide(encoding.system, candidates(encoding), self.options, suspects=suspects(encoding, found))
+            worked = exercised()
         proof = Proof(encoding.system, outcome.invariant, outcome.k) if isinstance(outcome, Proved) else None
         if isinstance(outcome, Refuted):
             self._pursue(encoding, outcome.trace)
-        worked = self._exercises() if self.thorough and not station.logic else []
         faulty = {finding.route for finding in found if finding.severity == "error" and not proof}
         faulty.update(finding.route for finding in found if finding.code == "point-both-ways")
+        faulty.update(name for finding in found if finding.code == "self-crossing" for _, name in finding.related[1:])
         found += filter(None, (unusable(station.routes[e.route], e) for e in worked if e.route not in faulty))
         found = _graded(found, proved=proof is not None)
 
@@ -96,11 +116,11 @@ class _Check:
         rests_on = tuple(assumptions(self.track))
         return Result(station, tuple(results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics)
 
-    def _exercises(self) -> list[Exercise]:
+    def _exercises(self, progress: Progress) -> list[Exercise]:
         worked = []
-        for exercise in exercises(Simulator(self.station, self.track)):
+        for exercise in exercises(Simulator(self.station, self.track)) if self.thorough and not self.station.logic else ():
             worked.append(exercise)
-            self._options.progress("working the routes", len(worked), len(self.station.routes))
+            progress("working the routes", len(worked), len(self.station.routes))
             if self._deadline is not None and monotonic() > self._deadline:
                 break
         return worked

@@ -43,6 +43,9 @@ class Driver:
     def carries(self, route: Route, ways: Sequence[Way]) -> bool:
         ground, signal = self.simulator.ground, self.simulator.station.signals[route.entry]
         here = ground.section(signal.joint.back)
+        if signal.joint.rear.kind == "buffer":
+            self.obstacle = f"there is only a buffer in rear of {route.entry}"
+            return False
         for way in ways:
             moves = (Event("advance", here), Event("follow", here)) if here else (Event("enter", route.entry),)
             if not self.cycle(*moves):

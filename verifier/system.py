@@ -55,6 +55,7 @@ class System:
         self.start_inputs: set[int] = set()
         self.exclusive: list[list[int]] = []  # input literals
         self.goals: list[Goal] = []
+        self.hints: dict[int, list[Clause]] = {}  # by a goal's literal: what may be worth proving first, of the same step
         self._known: dict[tuple[int, ...], int] = {}
         self._primed: dict[int, int] = {0: FALSE}
 

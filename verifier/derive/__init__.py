@@ -31,11 +31,13 @@ def derive(layout: Station, without: Collection[str] = ()) -> Derived:
     needs = Needs(Track(replace(layout, routes={})))
     rows: dict[str, tuple[Route, list[Guard]]] = {}
     omitted, taken = [], set[str]()
-    for signal in needs.track.signal_at.values():
+    for joint, signal in needs.track.signal_at.items():
+        if joint.rear.kind == "buffer":
+            continue
         reasons: dict[Joint, str] = {}
         done: set[Joint] = set()
-        for ways in _paths(needs.track, layout.signals[signal].joint):
-            end = ways[-1].exit if ways else layout.signals[signal].joint
+        for ways in _paths(needs.track, joint):
+            end = ways[-1].exit if ways else joint
             if end in done:
                 continue
             name, exit = _name(needs.track, signal, ways, taken)
@@ -83,7 +85,8 @@ def _name(track: Track, signal: str, ways: tuple[Way, ...], taken: Collection[st
 def _row(needs: Needs, route: Route, ways: tuple[Way, ...]) -> tuple[Route, list[Guard]]:
     station = needs.station
     lock = [way.section for way in ways]
-    if len(set(lock)) < len(lock):
+    rear = needs.track.section_of(station.signals[route.entry].joint.rear)
+    if len({rear, *lock}) <= len(lock):
         raise _Unsafe("it would cross its own path")
     points = tuple(dict.fromkeys(setting for way in ways for setting in way.settings))
     flank = list(dict.fromkeys(needs.flank(ways)))
@@ -93,7 +96,7 @@ def _row(needs: Needs, route: Route, ways: tuple[Way, ...]) -> tuple[Route, list
         raise _Unsafe(f"it would need point {point} both ways")
     if unheld := [guard for guard in guards if guard.beside == lock[-1] and guard.kind == "point"]:
         raise _Unsafe(f"its train would stand in {lock[-1]} after the route has freed flank point {unheld[0].name}")
-    alternatives = overlaps(needs, route.exit, lock, (*points, *protecting))
+    alternatives = overlaps(needs, route.exit, [*lock, rear or ""], (*points, *protecting))
     if alternatives is None:
         raise _Unsafe(f"no overlap beyond {route.exit.name} agrees with it")
     until: dict[str, str] = {}
@@ -102,7 +105,8 @@ def _row(needs: Needs, route: Route, ways: tuple[Way, ...]) -> tuple[Route, list
         if own in lock and lock.index(own) < lock.index(beside):
             until[name] = beside
     watched = [*needs.arrivals(lock), *(guard.name for guard in guards if guard.kind == "section")]
-    rear = needs.track.section_of(station.signals[route.entry].joint.rear)
+    if rear in watched:
+        raise _Unsafe(f"its own train, waiting in {rear}, would stand in its flank or foul of it")
     route = replace(
         route,
         lock=tuple(lock),

@@ -89,7 +89,8 @@ class Moves:
         if section is None or not self._sighted[joint] or not self.layout.may_be_joined(joint):
             return moves
         still = system.both(self._wholly_inside(section), self._advance[section] ^ 1)
-        joinable = system.both(self._turn[section] ^ 1, system.either(now.at[joint], still))
+        able = system.any(now.at[entry] for entry in self.layout.entries[section] if self._has_signal_behind(entry))
+        joinable = system.both(system.both(self._turn[section], able) ^ 1, system.either(now.at[joint], still))
         return system.both(moves, system.all((self._sighted[joint], now.occupied[section], joinable ^ 1)) ^ 1)
 
     def _overrun_moves(self) -> tuple[list[int], dict[str, list[int]]]:

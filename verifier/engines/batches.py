@@ -5,8 +5,8 @@ from zlib import crc32
 
 from verifier.engines.claims import Claims
 
-SIZE = 3000  # claims around a centre. More, and each question is slower; fewer, and more is loaded twice at borders.
-RADIUS = 5  # in claims that share a latch. A dense station lies within it, and is best left whole.
+SIZE = 300  # claims around a centre. More, and each question is slower; fewer, and more is loaded twice at borders.
+RADIUS = 1  # in claims that share a latch. A dense station lies within it, and is best left whole.
 
 
 def batches(claims: Claims) -> dict[int, int]:

@@ -8,6 +8,8 @@ from verifier.engines.unroll import NO, Unrolling
 from verifier.options import Solver
 from verifier.system import Trace
 
+GLANCE_WORK, GLANCE_DEPTH = 150_000, 7
+
 
 class Bmc:
     """A search for a run that breaks one of the goals, using only the `free` inputs if those are given."""
@@ -32,6 +34,18 @@ class Bmc:
             self._checked += 1
         self.depth, self._checked = steps, 0
         return None
+
+
+def glance(claims: Claims, solver: Solver, literals: Iterable[int]) -> Trace | None:
+    """A short search in which only what bears directly on these latches and inputs can happen."""
+    centre = {literal >> 1 for literal in literals} - {0}
+    region = claims.graph.narrowed(claims.graph.around(centre, 1)[0], centre)
+    search = Bmc(claims, solver, claims.touching(region).intersection(claims.goals), region)
+    until = claims.meter.work + GLANCE_WORK
+    while search.depth < GLANCE_DEPTH and claims.meter.work < until:
+        if trace := search.deepen(until):
+            return trace
+    return None
 
 
 class LocalSearch:

@@ -43,6 +43,11 @@ class Graph:
             found.update(leaves)
         return found
 
+    def narrowed(self, region: set[int], chosen: set[int]) -> set[int]:
+        """The region with only the chosen inputs of each exclusive group that has some chosen."""
+        decided = {group for node in chosen for group in self.groups.get(node, ())}
+        return {node for node in region if node in chosen or decided.isdisjoint(self.groups.get(node, ()))}
+
     def around(self, nodes: Iterable[int], radius: int) -> tuple[set[int], bool]:
         """The latches and inputs that can affect these within `radius` steps, and whether there are no more beyond."""
         system = self.system

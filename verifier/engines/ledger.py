@@ -22,6 +22,8 @@ from verifier.results import InternalError
 from verifier.system import TRUE, Trace
 
 WORTH_A_POOL = 4  # slices; fewer are solved before the processes would have started
+WORTH_DIVIDING = 30_000  # terms of gates in one slice
+MOST_SHARES = 4  # each loads the whole slice, and learns for itself
 
 
 class Discharge(NamedTuple):
@@ -39,6 +41,7 @@ class Ledger:
         self._cache = Cache(options.cache) if options.cache is not None else None
         self._initiated = {*claims.on_move, *claims.given}
         self._discharges: list[Discharge] = []
+        self._divided_in_vain = False
         self._batch_of: dict[int, int] | None = None
 
     def initiate(self) -> Trace | None:
@@ -90,7 +93,7 @@ class Ledger:
             groups.setdefault(self._batch_of.get(claim, 0), []).append(claim)
         whole = not any(self._batch_of.values()) and not self._discharges and not self.claims.given
         shared = self._options.scheduler is not None or len(groups) >= WORTH_A_POOL
-        attempts = self._attempt(groups.values(), None if whole else 1, self._workers if shared else Workers())
+        attempts = self._attempt(groups.values(), None if whole else 1, self._workers if shared else Workers(), not shared)
         for done, (failed, assumed) in enumerate(attempts, 1):
             self._options.progress("proving", done, len(groups))
             for rings in (3, 9, None) if exact else (3,):
@@ -100,7 +103,7 @@ class Ledger:
                 yield failed
 
     def _attempt(
-        self, groups: Iterable[Sequence[int]], rings: int | None, workers: Workers
+        self, groups: Iterable[Sequence[int]], rings: int | None, workers: Workers, divide: bool = False
     ) -> Iterator[tuple[list[int], set[int]]]:
         """For each batch, in any order, the claims that fail and those that were assumed."""
         meter, solver, cache = self.claims.meter, self._options.solver, self._cache
@@ -116,6 +119,10 @@ class Ledger:
                 name = key(part)
                 if cache and (answers := cache.get(name, len(batch))) is not None:
                     remembered.append(self._enter(batch, assumed, answers, "cached"))
+                elif divide and self._all_follow(part):
+                    if cache:
+                        cache.put(name, b"\1" * len(batch))
+                    remembered.append(self._enter(batch, assumed, b"\1" * len(batch), "solved"))
                 else:
                     sent.append((batch, assumed, name))
                     yield Task(part, solver, meter.remaining())
@@ -128,6 +135,19 @@ class Ledger:
                 cache.put(name, answers)
             yield self._enter(batch, assumed, answers, "solved")
         yield from remembered
+
+    def _all_follow(self, part: Slice) -> bool:
+        """A dense station is one large slice, whose questions are dealt out among the workers. False shows nothing."""
+        jobs, meter = min(self._options.jobs, MOST_SHARES), self.claims.meter
+        if jobs == 1 or self._divided_in_vain or len(part.gates.literals) < WORTH_DIVIDING:
+            return False
+        shares = [Task(part, self._options.solver, meter.remaining(), (share, jobs)) for share in range(jobs)]
+        for answers in self._workers.map(solve, shares, meter.spend):
+            if isinstance(answers, Lost) or not all(answers):
+                self._workers.close()
+                self._divided_in_vain = True
+                return False
+        return True
 
     def _enter(self, batch: Sequence[int], assumed: set[int], answers: bytes, how: str) -> tuple[list[int], set[int]]:
         self.statistics.update({"obligations": len(batch), how: len(batch), "slices": 1})

@@ -10,7 +10,8 @@ from verifier.options import Options
 from verifier.results import InternalError
 from verifier.system import Goal, System, Trace
 
-WORK = 300_000
+WORK = 200_000
+CROWDED = 60  # inputs that exclude each other; among more, only those of the known run are tried
 FURTHER = 6  # steps beyond the length of the known run
 
 
@@ -26,6 +27,9 @@ def reach(system: System, goals: Sequence[Goal], near: Trace | None, options: Op
         meter = Meter(options.timeout)
         centre = _stirred(graph, near) if near else graph.support(goal.holds for goal in goals)
         region, _ = graph.around(centre, 1 if near else 2)
+        if near and len(region & graph.groups.keys()) > CROWDED:
+            used = near.start.union(*near.steps)
+            region = graph.narrowed(region, {node for node in region if system.names[node] in used})
         depth = options.depth or (len(near.steps) if near else FURTHER) + FURTHER
         return _Search(graph, meter, goals, region, near).run(depth)
     except LimitReached:

@@ -36,10 +36,12 @@ class Slice(NamedTuple):
     exclusive: Rows
     assumed: Rows
     questions: Rows  # clauses that are to follow
+    hints: Rows  # clauses that may follow too, and would then shorten the proofs of the goals
+    lemmas: "array[int]"  # one number: how many of the questions come before the hints
 
     def key(self, solver: SolverName) -> str:
         digest = sha256(f"{VERSION} {solver}".encode())
-        for numbers in chain.from_iterable(self):
+        for numbers in (*chain.from_iterable(self[:-1]), self.lemmas):
             digest.update(b" %d " % len(numbers))
             digest.update(numbers)
         return digest.hexdigest()
@@ -58,7 +60,8 @@ def cut(claims: Claims, batch: Sequence[int], rings: int | None) -> tuple[Slice,
     questions = [
         clauses[claim] if claim in claims.on_move else [after[literal] for literal in clauses[claim]] for claim in batch
     ]
-    nodes = cone(system, chain.from_iterable(questions), {0})
+    hints = sorted({hint for claim in batch if claim in claims.on_move for hint in system.hints.get(clauses[claim][0], ())})
+    nodes = cone(system, chain.from_iterable((*questions, *hints)), {0})
     assumed = claims.assumable() if rings is None else claims.assumable(nodes)
     for _ in range((rings or 1) - 1):
         assumed = claims.assumable(claims.read_by(assumed))
@@ -77,18 +80,24 @@ def cut(claims: Claims, batch: Sequence[int], rings: int | None) -> tuple[Slice,
         return Rows(array("i", map(len, lists)), array("i", map(local.__getitem__, chain.from_iterable(lists))))
 
     gates = list(map(system.gates.__getitem__, order))
-    return Slice(rows(gates), rows(list(groups.values())), rows(assumptions), rows(questions)), assumed
+    lemmas = array("i", [sum(claim not in claims.goals for claim in batch)])
+    return Slice(rows(gates), rows(list(groups.values())), rows(assumptions), rows(questions), rows(hints), lemmas), assumed
 
 
 class Task(NamedTuple):
     slice: Slice
     solver: SolverName
     seconds: float | None
+    share: tuple[int, int] = (0, 1)  # the questions whose number leaves this remainder, by this divisor
     version: str = VERSION
 
 
 def solve(task: Task) -> bytes:
-    """For each question, 1 if the solver has shown that it follows, and otherwise 0."""
+    """For each question, 1 if the solver has shown that it follows, and otherwise 0.
+
+    A task with only a share takes the earlier questions of the other shares on trust. Its answers therefore count
+    only if every share answers 1 throughout.
+    """
     if task.version != VERSION:
         raise LimitReached(f"a worker has version {VERSION} of Routeproof, not {task.version}")
     meter = Meter(task.seconds)
@@ -100,11 +109,18 @@ def solve(task: Task) -> bytes:
     questions = task.slice.questions.lists()
     follows = bytearray(len(questions))
     open_questions = list(reversed(range(len(questions))))
+    hints, (remainder, divisor) = task.slice.hints.lists(), task.share
     while open_questions:
         number = open_questions.pop()
-        if solver.solve([-literal for literal in questions[number]]) is False:
+        while hints and number >= task.slice.lemmas[0]:
+            if solver.solve([-literal for literal in hints[0]]) is False:
+                solver.add(hints[:1])
+            del hints[0]
+        if number % divisor != remainder or solver.solve([-literal for literal in questions[number]]) is False:
             follows[number] = 1
             solver.add((questions[number],))  # It follows, so it changes no answer, and it shortens later proofs.
+        elif divisor > 1:
+            break
         else:
             model = solver.model(len(task.slice.gates.widths))
             open_questions = [

@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
-from verifier.engines.bmc import Bmc, LocalSearch
+from verifier.engines.bmc import Bmc, LocalSearch, glance
 from verifier.engines.claims import Claims
 from verifier.engines.kind import k_induction
 from verifier.engines.ledger import Ledger
@@ -29,10 +29,12 @@ def decide(
     *,
     goals: Sequence[Goal] | None = None,
     given: Iterable[Clause] = (),
+    suspects: Iterable[Collection[int]] = (),
 ) -> Outcome:
     """Prove all the goals together, or find a run that breaks one. They are the system's own unless others are named.
 
     `given` clauses are taken on trust, and end up in the invariant: pass only what an earlier `Proved` has shown.
+    Each of the `suspects` is a set of latches and inputs, around which `auto` looks for a counterexample before anything else.
     """
     goals = system.goals if goals is None else goals
     statistics = Counter(obligations=0, solved=0, cached=0, lemmas=0)
@@ -41,7 +43,12 @@ def decide(
 
         require(options.solver)
     try:
-        claims = Claims(system, goals, (lemma.clause for lemma in lemmas), given, Meter(options.timeout))
+        claims = Claims(system, goals, (), given, Meter(options.timeout))
+        for latches in suspects if options.engine == "auto" else ():
+            options.progress("searching", 0, 0)
+            if trace := glance(claims, options.solver, latches):
+                return Refuted(confirm(system, goals, trace), dict(statistics))
+        claims.add(lemma.clause for lemma in lemmas)
         with Workers(options.jobs, options.scheduler) as workers:
             ledger = Ledger(claims, options, workers, statistics)
             try:

@@ -23,6 +23,7 @@ OF_THE_TABLE = (
     movements.committed_trains,
     movements.heads_have_routes,
     movements.waiting_routes,
+    movements.trains_between_signals,
     movements.first_lock_occupied,
     movements.arrivals,
     overlaps.duties_have_overlaps,
@@ -32,6 +33,7 @@ OF_CLAIMS = (trains.ways_are_unbroken, trains.claims_are_clear, trains.direction
 
 
 def candidates(encoding: Encoding) -> Iterator[Lemma]:
+    trains.leave_hints(encoding)
     families = [(family.__name__, family(encoding)) for family in OF_THE_WORLD]
     if isinstance(encoding.control, Table):
         owners = Owners(encoding.control, encoding.detection)

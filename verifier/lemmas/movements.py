@@ -69,6 +69,17 @@ def waiting_routes(owners: Owners) -> Guesses:
                     yield name, (state.set ^ 1, passed, owner.owns)
 
 
+def trains_between_signals(owners: Owners) -> Guesses:
+    """Between passing one signal of a route and the next, its train is there, so complete release has to wait."""
+    layout, now = owners.layout, owners.now
+    for state in owners.states:
+        for runs, passed, next_passed in zip(state.row.legs, state.passed, state.passed[1:], strict=False):
+            if not state.row.route.sectional:
+                turned = [layout.number[layout.back(run.exit)] for run in runs if layout.back(run.entry) in layout.track.signal_at and run.way.entry.beyond.kind == "section"]
+                heads = owners.system.any([now.head[entry] for entry in (*(run.entry for run in runs), *turned)])
+                yield state.row.name, (passed ^ 1, next_passed, heads)
+
+
 def first_lock_occupied(owners: Owners) -> Guesses:
     """The first lock still held behind an entered signal is occupied. Only a row that frees a point early needs it."""
     for state in owners.states:

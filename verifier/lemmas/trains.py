@@ -76,3 +76,13 @@ def directions(encoding: Encoding) -> Guesses:
         if (entry := world.layout.number.get(joint)) is not None:
             for user in (now.at[entry], now.claims[entry]):
                 yield line, (user ^ 1, world.down[line] ^ (direction == "up"))
+
+
+def leave_hints(encoding: Encoding) -> None:
+    """A move makes no new claim over points. Shown joint by joint, that spares the solver every path through a throat."""
+    system, now, moved, layout = encoding.system, encoding.world.now, encoding.detection.moved, encoding.world.layout
+    for goal in system.goals:
+        if goal.property == "no-point-move-under-lock":
+            entries = layout.entries[layout.station.points[goal.subject.removeprefix("point ")].section]
+            hints = [(moved.claims[entry] ^ 1, now.claims[entry]) for entry in entries if not layout.limit[entry]]
+            system.hints[goal.holds] = list(hints)

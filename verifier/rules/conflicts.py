@@ -81,15 +81,15 @@ def grouped(needs: Needs, found: Gaps) -> Iterator[Finding]:
 def _finding(needs: Needs, route: Route, pairs: Gaps) -> Finding:
     lacks = [second for first, second in pairs if first == route.name]
     unlisted_by = [first for first, second in pairs if second == route.name]
-    others, sections = list(dict.fromkeys(lacks + unlisted_by)), list(dict.fromkeys(pairs.values()))
+    ours, routes = (*route.points, *route.flank_points), needs.station.routes
+    apart = {n: bool(needs.clash((*ours, *routes[n].points, *routes[n].flank_points))) for n in lacks + unlisted_by}
+    others, sections = sorted(apart, key=apart.__getitem__), list(dict.fromkeys(pairs.values()))
     fixes = [f"add {listed(lacks)} to its conflicts line"] * bool(lacks)
     fixes += [f"add {route.name} to the conflicts of {listed(unlisted_by)}"] * bool(unlisted_by)
     entries = f"{counted(len(pairs), 'conflict')} {'is' if len(pairs) == 1 else 'are'} missing"
     message = f"needs {listed(sections, most=4)}, as {'does' if len(others) == 1 else 'do'} {named('route', others)}, but {entries}"
     about = [("route", name) for name in others] + [("section", name) for name in sections]
     result = finding("missing-conflict", route, "conflicts", message, "; ".join(fixes), about)
-    ours = (*route.points, *route.flank_points)
-    theirs = (needs.station.routes[name] for name in others)
-    if all(needs.clash((*ours, *other.points, *other.flank_points)) for other in theirs):
+    if all(apart.values()):
         return replace(result, severity="warning", message=f"{result.message}; only their points keep them apart")
     return result

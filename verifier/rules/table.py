@@ -47,14 +47,14 @@ def _bare(route: Route) -> Route:
 def one_way_conflicts(station: Station, told: set[tuple[str, str]]) -> Iterator[Finding]:
     """`told` has the pairs that another rule has reported already."""
     conflicts = {name: set(route.conflicts) for name, route in station.routes.items()}
-    lacking: dict[str, list[str]] = {}
+    unanswered: dict[str, list[str]] = {}
     for name, route in station.routes.items():
         for other in route.conflicts:
             if other in conflicts and name not in conflicts[other] and (other, name) not in told:
-                lacking.setdefault(other, []).append(name)
-    for name, others in lacking.items():
-        message = f"does not list {named('route', others)}, though it is listed there"
-        fix = f"add {listed(others)} to its conflicts line"
+                unanswered.setdefault(name, []).append(other)
+    for name, others in unanswered.items():
+        message = f"lists {named('route', others)} as conflicting, but is not listed in return"
+        fix = f"add {name} to the conflicts of {listed(others)}, or drop the entry"
         yield finding("one-way-conflict", station.routes[name], "conflicts", message, fix, [("route", o) for o in others])
 
 

@@ -59,11 +59,12 @@ class Move:
         return moved
 
     def can_turn(self, train: Train) -> bool:
-        entry = train.entries[0]
-        if len(train.entries) > 1 or train.gone or train.overrun or entry.beyond.kind != "section":
+        if len(train.entries) > 1 or train.gone or train.overrun or not self._may_turn_at(train.entries[0]):
             return False
-        busy = self._signal_ahead(train) in self.before.committed | self.before.running
-        return not busy and entry.back in self.track.signal_at and entry not in self.track.line_entries
+        return self._signal_ahead(train) not in self.before.committed | self.before.running
+
+    def _may_turn_at(self, entry: Joint) -> bool:
+        return entry.beyond.kind == "section" and entry.back in self.track.signal_at and entry not in self.track.line_entries
 
     def advanced(self, train: Train) -> Train:
         """The train after its head has moved on, or the very same train if it cannot."""
@@ -92,7 +93,8 @@ class Move:
         joins = bool(on_sight and other and ground.may_be_joined(self.before, joint))
         if joins and other:
             still = len(other.entries) == 1 and not other.gone and ("advance", section) not in self.events
-            if ("turn", section) in self.events or not (joint in other.entries or still):
+            turns = ("turn", section) in self.events and any(self._may_turn_at(e) for e in other.entries if e.beyond.name == section)
+            if turns or not (joint in other.entries or still):
                 return train
         if joint.beyond.leg and not on_sight and (ahead := ground.through(self.before, joint).exit):
             signal = self.track.signal_at.get(ahead)
@@ -142,7 +144,7 @@ class Move:
                 yield new
 
     def _join(self, trains: list[Train]) -> list[Train]:
-        for _, joint, joins in self.heads:
+        for joiner, joint, joins in self.heads:
             if not joins:
                 continue
             section = self.ground.section(joint)
@@ -152,7 +154,7 @@ class Move:
                 self._at_rest(self.track.signal_at.get(joint.back, ""))
                 trains = [t for t in trains if t.number != standing.number or joint in t.entries]
             elif len(inside) == 2:
-                front, rear = inside if standing.entries[0] in inside[0].entries else inside[::-1]
+                front, rear = inside if inside[1].number == joiner.number else inside[::-1]
                 joined = front._replace(entries=front.entries + rear.entries[1:])
                 trains = [t for t in trains if t not in inside] + [joined]
             elif (own := inside[0]).entries.count(joint) == 2:

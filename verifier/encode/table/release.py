@@ -14,23 +14,24 @@ def release(state: State, detection: Detection, had_proceed: Bits) -> State:
     passed = [either(was, both(on, detection.rose(s))) for was, on, s in zip(state.passed, armed, row.beyond, strict=True)]
     entered = passed[0]
 
-    kept: list[int] = []
-    for place, seen in enumerate(state.seen):
-        in_turn = kept[-1] ^ 1 if kept else TRUE
-        left = every((entered, in_turn, seen, shown[route.lock[place]] ^ 1, shown[route.lock[place + 1]]))
-        kept.append(both(state.kept[place], left ^ 1))
-    if route.sectional:
-        done = both(entered, kept[-1] ^ 1 if kept else TRUE)
-    else:
-        done = every((entered, *(shown[name] ^ 1 for name in row.listed if name != row.last)))
-
     cancelled, timed_out = both(state.cancelled, entered ^ 1), FALSE
     if cancelled:
         stopped = [detection.moved.committed[signal] ^ 1 for signal in route.signals]
         timed_out = every((cancelled, event(system, "timer", row.name), *stopped))
+
+    kept: list[int] = []
+    for place, seen in enumerate(state.seen):
+        in_turn = kept[-1] ^ 1 if kept else TRUE
+        left = every((entered, in_turn, seen, shown[route.lock[place]] ^ 1, shown[route.lock[place + 1]]))
+        kept.append(every((state.kept[place], left ^ 1, timed_out ^ 1)))
+    if route.sectional:
+        done = both(entered, kept[-1] ^ 1 if kept else TRUE)
+    else:
+        done = every((entered, *(shown[name] ^ 1 for name in row.listed if name != row.last)))
     stays = every((state.set, done ^ 1, timed_out ^ 1))
 
-    kept = [stays if old == state.set else both(new, stays) for old, new in zip(state.kept, kept, strict=False)]
+    # Under sectional release nothing is kept once the route is done.
+    kept = [*kept[:-1], stays][: len(kept)] if route.sectional else [both(held, stays) for held in kept]
     seen_now = [
         every((held, entered, either(was, shown[name]))) if was != state.entered else both(entered, stays)
         for held, was, name in zip(kept, state.seen, route.lock, strict=False)

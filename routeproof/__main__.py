@@ -1,0 +1,7 @@
+"""`python -m routeproof`."""
+
+import sys
+
+from routeproof.cli import main
+
+sys.exit(main())

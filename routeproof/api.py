@@ -1,0 +1,73 @@
+"""The public Python interface."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import get_args
+
+import verifier.check
+from dsl.diagnostics import Diagnostic, InputError
+from dsl.model import Station
+from dsl.reader import parse
+from dsl.writer import write
+from routeproof.formats import read_station
+from routeproof.output.document import result_document as to_json
+from verifier.faults import with_faults
+from verifier.options import Engine, Options, Solver
+from verifier.results import Finding, InternalError, PropertyResult, Result, Story
+
+__all__ = [
+    "Diagnostic",
+    "Finding",
+    "InputError",
+    "InternalError",
+    "PropertyResult",
+    "Result",
+    "Station",
+    "Story",
+    "check",
+    "dumps",
+    "load",
+    "loads",
+    "to_json",
+]
+File = str | os.PathLike[str]
+
+
+def load(path: File, *, layout: Station | File | None = None, columns: Mapping[str, str] | None = None) -> Station:
+    """A station from any file or folder that `routeproof import` reads. Bad input raises InputError.
+
+    `layout` goes with a table that has none. `columns` maps a spreadsheet's headers to the cells that they hold.
+    """
+    base = layout if layout is None or isinstance(layout, Station) else read_station(layout)
+    return read_station(path, base, columns)
+
+
+def loads(text: str) -> Station:
+    """A station from `.ilk` text."""
+    return parse(text)
+
+
+def dumps(station: Station) -> str:
+    """`.ilk` text that `loads` reads back as an equal station."""
+    return write(station)
+
+
+def check(
+    station: Station | File,
+    *,
+    engine: Engine = "auto",
+    solver: Solver = "sat",
+    depth: int | None = None,
+    timeout: float | None = None,
+    jobs: int = 1,
+    cache: File | None = None,
+    faults: Iterable[str] = (),
+) -> Result:
+    """The findings, and each property's verdict. The options are those of `routeproof check`; `cache` is a folder."""
+    for name, value, kind in (("engine", engine, Engine), ("solver", solver, Solver)):
+        if value not in get_args(kind):
+            raise ValueError(f"{name} must be one of {', '.join(get_args(kind))}, not {value!r}")
+    loaded = station if isinstance(station, Station) else load(station)
+    options = Options(engine, solver, depth, timeout, jobs, cache=None if cache is None else Path(cache))
+    return verifier.check.check(with_faults(loaded, [faults] if isinstance(faults, str) else faults), options)

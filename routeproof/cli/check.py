@@ -1,0 +1,109 @@
+"""`routeproof check`."""
+
+from argparse import Namespace
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from time import monotonic, sleep
+
+from dsl.diagnostics import Diagnostic, InputError
+from dsl.model import Station
+from routeproof.cli import BAD_INPUT, EXITS
+from routeproof.cli.common import options_of, station_of
+from routeproof.files import file_name, write_files, write_folder
+from routeproof.output.document import FORMAT, error_document, result_document, worst
+from routeproof.output.terminal import say_result
+from routeproof.output.text import progress, say, say_errors, say_json
+from routeproof.watch import Watch
+from verifier.check import check, check_for_sending, collector_paused, unanswered
+from verifier.engines.workers import Lost, Workers
+from verifier.options import quiet
+from verifier.results import Result
+
+
+def run(arguments: Namespace) -> int:
+    watch = Watch([*arguments.stations, *filter(None, [arguments.layout])])
+    while True:
+        with collector_paused():
+            status = _once(arguments, watch)
+        if not arguments.watch:
+            return status
+        say(("watching for changes; Ctrl-C stops", "dim"), errors=True)
+        print(end="", flush=True)
+        while not watch.changed():
+            sleep(0.2)
+
+
+def _once(arguments: Namespace, watch: Watch) -> int:
+    began, stations, errors = monotonic(), dict[str, Station](), list[Diagnostic]()
+    for path in arguments.stations:
+        try:
+            stations[path] = station_of(arguments, path)
+            watch.add(stations[path].sources)
+        except InputError as error:
+            errors += error.diagnostics
+            watch.add(problem.place.file for problem in error.diagnostics)
+    results = {}
+    for path, result in zip(stations, _results(arguments, list(stations.values()), began), strict=True):
+        if isinstance(result, InputError):
+            errors += result.diagnostics
+            continue
+        results[path] = result
+        if arguments.format == "text":
+            if len(results) > 1:
+                say()
+            say_result(result, verbose=arguments.verbose)
+    say_errors(errors)
+    _write(arguments, results, errors)
+    _print(arguments, list(results.values()), errors)
+    return BAD_INPUT if errors else EXITS[worst([result.verdict for result in results.values()])]
+
+
+def _results(arguments: Namespace, stations: list[Station], began: float) -> Iterator[Result | InputError]:
+    """One station shares its slices among the workers. Several are shared out whole."""
+    options = options_of(arguments)
+    if len(stations) == 1:
+        left = options.timeout and options.timeout - (monotonic() - began)
+        try:
+            with progress() as report:
+                result: Result | InputError = check(stations[0], replace(options, progress=report, timeout=left))
+        except InputError as error:
+            result = error
+        yield result
+        return
+    job = partial(check_for_sending, options=replace(options, jobs=1, scheduler=None, progress=quiet))
+    with Workers(options.jobs, options.scheduler) as workers:
+        for station, answer in zip(stations, workers.map(job, stations), strict=True):
+            yield unanswered(station, answer.reason) if isinstance(answer, Lost) else answer
+
+
+def _print(arguments: Namespace, results: list[Result], errors: list[Diagnostic]) -> None:
+    if arguments.format in ("junit", "sarif"):
+        from routeproof.output import gates
+
+        print(getattr(gates, arguments.format)(results, errors), end="")
+    elif arguments.format == "json" and len(arguments.stations) == 1 and results:
+        say_json(result_document(results[0]))
+    elif arguments.format == "json":
+        verdict = worst([result.verdict for result in results] + ["unknown"] * bool(errors))
+        stations = list(map(result_document, results))
+        say_json({"format": FORMAT, "verdict": verdict, "stations": stations, "errors": list(map(error_document, errors))})
+
+
+def _write(arguments: Namespace, results: dict[str, Result], errors: list[Diagnostic]) -> None:
+    for kind in ("junit", "sarif"):
+        if path := getattr(arguments, kind):
+            from routeproof.output import gates
+
+            text = getattr(gates, kind)(list(results.values()), errors)
+            write_files({path: text}, force=arguments.force or gates.is_ours(path))
+    stems = [Path(path).resolve().stem for path in results]
+    for stem, (path, result) in zip(stems, results.items(), strict=True) if arguments.out else ():
+        from routeproof.draw.stories import story_files
+
+        prefix = file_name(stem if stems.count(stem) == 1 else path)
+        files = {f"{prefix}.{name}": content for name, content in story_files(result).items()}
+        write_folder(arguments.out, files, force=arguments.force, job=prefix)
+        for name in (name for name in files if name.endswith(".dot")):
+            say(f"wrote {arguments.out / name.removesuffix('.dot')}.svg, .dot, .plan.svg and .html", errors=True)

@@ -1,0 +1,71 @@
+"""What the commands share: reading a station, and the options of a proof."""
+
+import os
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from dsl.diagnostics import Diagnostic, InputError, Place
+from dsl.model import Station
+from routeproof.formats import read_station
+from routeproof.output.document import FORMAT, Json
+from routeproof.output.text import say, say_json
+from verifier.options import Options, Progress, quiet
+
+
+def pairs(texts: Iterable[str], option: str) -> dict[str, str]:
+    """`a=b` items, from an option that may be repeated or hold several with commas."""
+    found = {}
+    for item in (part for text in texts for part in (text.split(",") if text.count("=") > 1 else [text])):
+        key, equals, value = item.rpartition("=")
+        if not (equals and key.strip()):
+            raise InputError(Diagnostic("usage", f"{option} takes NAME=VALUE, not `{item}`"))
+        found[key.strip()] = value.strip()
+    return found
+
+
+def station_of(arguments: Namespace, path: str | None = None, *, track: bool = False, faults: bool = True) -> Station:
+    layout = read_station(arguments.layout) if arguments.layout else None
+    station = read_station(path or arguments.station, layout, pairs(arguments.column, "--column"))
+    if track and not station.joints:
+        place = Place(path or arguments.station)
+        raise InputError(Diagnostic("no-layout", "this table has no layout, and one is needed here", place, "add --layout STATION"))
+    if faults and getattr(arguments, "faults", None):
+        from verifier.faults import with_faults
+
+        return with_faults(station, arguments.faults)
+    return station
+
+
+def cache_folder() -> Path:
+    base = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    return Path(os.environ.get("ROUTEPROOF_CACHE") or Path(base, "routeproof"))
+
+
+def options_of(arguments: Namespace, progress: Progress = quiet) -> Options:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return Options(
+        getattr(arguments, "engine", "auto"),
+        getattr(arguments, "solver", "sat"),
+        getattr(arguments, "depth", None),
+        arguments.timeout,
+        arguments.jobs or cores,
+        arguments.scheduler,
+        None if arguments.no_cache else cache_folder(),
+        progress,
+    )
+
+
+def written(arguments: Namespace, station: Station, files: Iterable[Path], remark: str = "", **more: object) -> int:
+    """The report of a command whose job is to write files."""
+    from routeproof.output.document import size
+    from routeproof.output.terminal import heading, say_notes
+
+    names = list(map(str, files))
+    if arguments.format == "json":
+        document: Json = {"format": FORMAT, "station": station.name, "size": size(station), "written": names}
+        say_json(document | {"notes": [*station.notes, *filter(None, [remark])]} | more)
+    else:
+        say_notes(station)
+        say(f"wrote {' and '.join(names)}: {heading(station)}", f"\n{remark}" if remark else "")
+    return 0

@@ -1,0 +1,31 @@
+"""File formats. Each becomes a `Station` and nothing else, and says in `notes` what it inferred or left out."""
+
+import os
+from collections.abc import Mapping
+from importlib import import_module
+from pathlib import Path
+
+from dsl.diagnostics import Diagnostic, InputError, Place
+from dsl.model import Station
+from dsl.reader import read
+
+# By suffix: the module whose `read` takes the file. Anything else is read as `.ilk`.
+STATIONS = {".bahn": "swtbahn", ".yml": "swtbahn", ".yaml": "swtbahn", ".railml": "railml", ".xml": "railml", ".railmlx": "railml", ".json": "railjson"}
+TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
+
+
+def read_station(
+    path: str | os.PathLike[str], layout: Station | None = None, columns: Mapping[str, str] | None = None
+) -> Station:
+    file = Path(path)
+    if file.suffix.lower() in TABLES:
+        from routeproof.formats.sheets import read_table
+
+        return read_table(file, layout, columns or {})
+    module = "swtbahn" if os.path.isdir(file) else STATIONS.get(file.suffix.lower())
+    if module is None:
+        return read(path, layout)
+    if layout is not None:
+        raise InputError(Diagnostic("two-layouts", "this has a layout of its own", Place(str(path)), "leave out --layout"))
+    station: Station = import_module(f"routeproof.formats.{module}").read(file)
+    return station

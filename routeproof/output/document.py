@@ -1,0 +1,90 @@
+"""Results as JSON. The keys are a contract: they are added to, and never removed or changed."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
+
+from dsl.diagnostics import Diagnostic, Place
+from dsl.model import Station
+from verifier.results import Finding, PropertyResult, Result, Status, Story
+from verifier.version import VERSION
+
+Json = dict[str, Any]
+FORMAT = 1
+
+
+def size(station: Station) -> dict[str, int]:
+    kinds = {"routes": station.routes, "points": station.points, "sections": station.sections, "signals": station.signals}
+    return {kind: len(elements) for kind, elements in kinds.items()}
+
+
+def worst(verdicts: Sequence[Status]) -> Status:
+    return "violated" if "violated" in verdicts else "proved" if set(verdicts) == {"proved"} else "unknown"
+
+
+def _place(place: Place) -> Json:
+    return {"file": place.file, "line": place.line, "column": place.column} | ({"cell": place.cell} if place.cell else {})
+
+
+def error_document(problem: Diagnostic) -> Json:
+    return {"code": problem.code, "message": problem.message, "hint": problem.hint, **_place(problem.place)}
+
+
+def finding_document(finding: Finding) -> Json:
+    return {
+        "code": finding.code,
+        "severity": finding.severity,
+        "route": finding.route,
+        "message": finding.message,
+        "fix": finding.fix,
+        "field": finding.cell,
+        **_place(finding.place),
+        "related": [element._asdict() for element in finding.related],
+    }
+
+
+def story_document(story: Story) -> Json:
+    """`steps` has one text for the start and one for each cycle; `events` has the same for a program."""
+    steps = [" ".join(moment.lines) or "Nothing changes." for moment in story.moments]
+    return {
+        "steps": steps,
+        "ending": story.ending.message,
+        "blame": story.blame and finding_document(story.blame),
+        "involved": [element._asdict() for element in story.involved],
+        "events": [sorted(map(str, events)) for events in (story.scenario.start, *story.scenario.steps)],
+    }
+
+
+def property_document(result: PropertyResult) -> Json:
+    document: Json = {"name": result.name, "status": result.status, "instances": result.instances}
+    if result.details:
+        document["details"] = list(result.details)
+    if result.story:
+        document["witness" if result.story.witness else "trace"] = story_document(result.story)
+    return document
+
+
+def result_document(result: Result) -> Json:
+    """What `routeproof check --format json` prints."""
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "station": result.station.name,
+        "files": list(result.station.sources),
+        "verdict": result.verdict,
+        "size": size(result.station),
+        "properties": list(map(property_document, result.properties)),
+        "findings": list(map(finding_document, result.findings)),
+        "notes": list(result.station.notes),
+        "assumptions": list(map(asdict, result.assumptions)),
+        "non_vacuity": {
+            "worked": sum(exercise.releases for exercise in result.exercises),
+            "failed": [asdict(exercise) for exercise in result.exercises if not exercise.releases],
+        },
+        "statistics": dict(result.statistics),
+    }
+    if not result.station.joints:
+        from verifier.rules.exclusions import exclusions
+
+        document["conflict_matrix"] = {name: sorted(others) for name, others in exclusions(result.station).items()}
+    return document

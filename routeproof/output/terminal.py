@@ -1,0 +1,112 @@
+"""The result of a check, for a person at a terminal."""
+
+from collections.abc import Iterable, Sequence
+
+from dsl.model import Station
+from routeproof.output.document import size
+from routeproof.output.text import STYLES, say, sentence
+from verifier.results import Finding, Result, Story
+from verifier.wording import counted, listed
+
+
+def heading(station: Station) -> str:
+    return ", ".join(counted(number, kind[:-1]) for kind, number in size(station).items() if number or kind == "routes")
+
+
+def say_notes(station: Station, *, errors: bool = False) -> None:
+    for note in station.notes:
+        say(("note: ", STYLES["note"]), note, errors=errors)
+
+
+def say_finding(finding: Finding) -> None:
+    place = f"{finding.place}: " if finding.place.file else ""
+    fix = f"; {finding.fix}" if finding.fix else ""
+    say((place, "bold"), (f"{finding.severity}: ", STYLES[finding.severity]), finding.message, fix, (f" [{finding.code}]", "dim"))
+
+
+def say_story(story: Story, on_the_way: Sequence[Story] = ()) -> None:
+    """`on_the_way` are stories that this one begins with."""
+    endings = [*on_the_way, story]
+    title = "Witness for" if story.witness else "Counterexample to"
+    say()
+    say((f"{title} {listed(other.ending.property for other in endings)}", "bold"))
+    for cycle, moment in enumerate(story.moments):
+        for index, line in enumerate(moment.lines or ("Nothing changes.",)):
+            say((f"  {'' if index else cycle or 'start':>5}  ", "dim"), line)
+        for other in endings:
+            if len(other.moments) == cycle + 1:
+                text = f"{'=>':>7}  {sentence(other.ending.message)}"
+                say((text, STYLES["proved" if story.witness else "violated"]), (f" [{other.ending.property}]", "dim"))
+    if blame := next((other.blame for other in endings if other.blame), None):
+        say(("  Cause: ", "bold"), f"{blame.place}: " if blame.place.file else "", blame.message, f"; {blame.fix}" if blame.fix else "")
+
+
+def say_stories(stories: Iterable[Story]) -> None:
+    """A story that is the beginning of another is told once, as part of it."""
+    told: list[list[Story]] = []
+    for story in sorted(stories, key=lambda story: -len(story.moments)):
+        start, steps = story.scenario
+        group = next((g for g in told if g[0].scenario.start == start and g[0].scenario.steps[: len(steps)] == steps), None)
+        if group is None:
+            told.append([story])
+        else:
+            group.append(story)
+    for longest, *others in reversed(told):
+        say_story(longest, others[::-1])
+
+
+def verdict_line(result: Result) -> str:
+    failed = [item.name for item in result.properties if item.status == "violated"]
+    if failed:
+        return listed(failed)
+    if result.verdict == "unknown":
+        return next(item.details[0] for item in result.properties if item.status == "unknown")
+    return f"all {len(result.properties)} properties hold, for any number of trains and for all time"
+
+
+def say_result(result: Result, *, verbose: bool = False) -> None:
+    station = result.station
+    say((station.name, "bold"), f": {heading(station)}")
+    say_notes(station)
+    say()
+    for item in result.properties:
+        say((f"  {item.status:<9}", STYLES[item.status]), item.name)
+        for line in item.details if item.status != "unknown" else ():
+            say((f"{'':13}{line}", "dim"))
+    if result.findings:
+        say()
+    for finding in result.findings:
+        say_finding(finding)
+    if not station.joints:
+        _say_matrix(station)
+    stories = [item.story for item in result.properties if item.story]
+    say_stories(story for story in stories if not story.witness)
+    for story in stories if verbose else ():
+        if story.witness:
+            say_story(story)
+    say()
+    if result.verdict == "proved":
+        _say_grounds(result, verbose)
+    say((f"{result.verdict}: ", STYLES[result.verdict]), verdict_line(result))
+
+
+def _say_grounds(result: Result, verbose: bool) -> None:
+    if result.exercises:
+        worked = sum(exercise.releases for exercise in result.exercises)
+        say(f"{worked:,} of {counted(len(result.station.routes), 'route')} were shown to set, clear, carry a train and release.")
+    unchecked = [assumption.code for assumption in result.assumptions if not assumption.checked]
+    if not verbose:
+        say((f"Assumed, and not checked (--verbose explains): {', '.join(unchecked)}.", "dim"))
+    for assumption in result.assumptions if verbose else ():
+        state = f"checked by {assumption.checked}" if assumption.checked else "unchecked"
+        say((f"assumption {assumption.code} ({state}): ", "dim"), assumption.text)
+
+
+def _say_matrix(station: Station) -> None:
+    from verifier.rules.exclusions import exclusions
+
+    say()
+    say(("Conflict matrix: the routes that each is refused by, going by the table alone", "bold"))
+    position = {name: index for index, name in enumerate(station.routes)}
+    for name, others in exclusions(station).items():
+        say(f"  {name}: ", ", ".join(sorted(others, key=position.__getitem__)) or "none")

@@ -1,0 +1,1 @@
+"""Transition systems in formats that other people's tools read."""
