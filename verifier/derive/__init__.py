@@ -26,8 +26,8 @@ class _Unsafe(Exception):
     pass
 
 
-def derive(layout: Station, without: Collection[str] = ()) -> Derived:
-    """The table is not proved here. Routes named in `without` are left out."""
+def derive(layout: Station) -> Derived:
+    """The table is not proved here."""
     needs = Needs(Track(replace(layout, routes={})))
     rows: dict[str, tuple[Route, list[Guard]]] = {}
     omitted, taken = [], set[str]()
@@ -48,8 +48,7 @@ def derive(layout: Station, without: Collection[str] = ()) -> Derived:
                 continue
             done.add(end)
             taken.add(name)
-            if name not in without:
-                rows[name] = row
+            rows[name] = row
         omitted += [reason for end, reason in reasons.items() if end not in done]
     routes = {route.name: route for route in _exclude(rows)}
     return Derived(replace(layout, routes=routes, logic=None), omitted)

@@ -1,0 +1,73 @@
+"""`routeproof diff`."""
+
+from argparse import Namespace
+from collections.abc import Iterable
+
+from routeproof.cli import EXITS
+from routeproof.cli.common import options_of, station_of
+from routeproof.diff import Difference, difference
+from routeproof.files import write_files
+from routeproof.output.document import FORMAT, finding_document, property_document
+from routeproof.output.terminal import say_finding, say_stories
+from routeproof.output.text import STYLES, progress, say, say_json
+from verifier.check import check
+from verifier.wording import counted, listed
+
+
+def run(arguments: Namespace) -> int:
+    old, new = station_of(arguments, arguments.old), station_of(arguments, arguments.new)
+    change = difference(old, new)
+    with progress() as report:
+        before, after = (check(station, options_of(arguments, report)) for station in (old, new))
+    told = {i.story.ending.message if i.story else i.details for i in before.properties if i.status == "violated"}
+    violations = [i for i in after.properties if i.status == "violated" and (i.story.ending.message if i.story else i.details) not in told]
+    known = {finding.message for finding in before.findings}
+    findings = [finding for finding in after.findings if finding.message not in known]
+    if arguments.html:
+        from routeproof.draw.stories import Pictures
+        from routeproof.output.pages import page
+
+        values = {"change": change, "before": before, "after": after, "violations": violations, "findings": findings}
+        write_files({arguments.html: page("change.html", files=(arguments.old, arguments.new), pictures=Pictures(new), **values)}, force=arguments.force)
+    if arguments.format == "json":
+        say_json(
+            {
+                "format": FORMAT,
+                "verdict": after.verdict,
+                "verdict_before": before.verdict,
+                "changed_routes": change.changed_routes,
+                "layout_changes": [item._asdict() for item in change.layout],
+                "table_changes": [item._asdict() for item in change.table],
+                **change.effects._asdict(),
+                "new_violations": list(map(property_document, violations)),
+                "new_findings": list(map(finding_document, findings)),
+            }
+        )
+    else:
+        _say_change(change)
+        for finding in findings:
+            say_finding(finding)
+        _say_list("No longer met", (f"{item.name}: {line}" for item in violations if not item.story for line in item.details))
+        say_stories(item.story for item in violations if item.story)
+        say("\nbefore: ", (before.verdict, STYLES[before.verdict]), "; after: ", (after.verdict, STYLES[after.verdict]))
+    return EXITS[after.verdict]
+
+
+def _say_list(title: str, items: Iterable[object]) -> None:
+    for index, item in enumerate(items):
+        if not index:
+            say((title, "bold"))
+        say(f"  {item}")
+
+
+def _say_change(change: Difference) -> None:
+    effects = change.effects
+    if not (change.layout or change.table):
+        say("Nothing has changed but order or formatting.")
+    _say_list("Layout", change.layout)
+    _say_list("Control table", change.table)
+    _say_list("May now be set together", map(" and ".join, effects.now_together))
+    _say_list("May no longer be set together", map(" and ".join, effects.no_longer_together))
+    _say_list("Freed earlier", effects.freed_earlier)
+    _say_list("To retest", (f"{name}: {why}" for name, why in effects.retest.items()))
+    say((f"Untouched: {counted(len(effects.untouched), 'route')}", "bold"), f" ({listed(effects.untouched)})" if effects.untouched else "")

@@ -1,0 +1,35 @@
+"""`routeproof evidence`."""
+
+from argparse import Namespace
+
+from routeproof.cli import EXITS
+from routeproof.cli.common import options_of, station_of
+from routeproof.evidence import Evidence, timestamp
+from routeproof.files import write_folder
+from routeproof.output.document import result_document
+from routeproof.output.terminal import verdict_line
+from routeproof.output.text import STYLES, progress, say, say_json
+from verifier.campaign import campaign
+from verifier.check import check
+from verifier.faults import with_faults
+
+
+def run(arguments: Namespace) -> int:
+    station, created = station_of(arguments, faults=False), timestamp()
+    with progress() as report:
+        options = options_of(arguments, report)
+        result = check(with_faults(station, arguments.faults), options)
+        seeding = arguments.mutate is not None and result.verdict == "proved" and not station.logic
+        fates = campaign(result.station, options, arguments.mutate) if seeding else None
+        report("writing the report", 0, 0)
+        files = Evidence(station, arguments.faults, result, fates, created).files()
+    write_folder(arguments.out, files, force=arguments.force, job="evidence")
+    certificate = arguments.out / "certificate.json"
+    if "certificate.json" not in files and certificate.exists():
+        say(("warning: ", STYLES["warning"]), f"{certificate} is not from this run, and was left alone", errors=True)
+    if arguments.format == "json":
+        say_json(result_document(result) | {"written": [str(arguments.out / name) for name in sorted(files)]})
+    else:
+        say((f"{result.verdict}: ", STYLES[result.verdict]), verdict_line(result))
+        say(f"wrote {arguments.out / 'report.html'}", f" and {certificate}" if "certificate.json" in files else ", and no certificate")
+    return EXITS[result.verdict]

@@ -1,0 +1,36 @@
+"""`routeproof mutate`."""
+
+from argparse import Namespace
+
+from dsl.diagnostics import Diagnostic, InputError, Place
+from routeproof.cli import EXITS
+from routeproof.cli.common import options_of, station_of
+from routeproof.output.document import FORMAT, result_document
+from routeproof.output.terminal import say_result
+from routeproof.output.text import progress, say, say_json, say_table
+from verifier.campaign import campaign, tally
+from verifier.check import check
+
+
+def run(arguments: Namespace) -> int:
+    station = station_of(arguments, track=True)
+    if station.logic:
+        raise InputError(Diagnostic("usage", "mistakes are seeded in a control table, and this station runs on logic", Place(arguments.station)))
+    with progress() as report:
+        options = options_of(arguments, report)
+        result = check(station, options, thorough=False)
+        fates = campaign(station, options, arguments.sample, arguments.seed) if result.verdict == "proved" else []
+    counts = tally(fates)
+    if result.verdict != "proved":
+        say_json(result_document(result) | counts) if arguments.format == "json" else say_result(result)
+        say("no mistakes were seeded: the station as it stands must be proved first", errors=True)
+        return EXITS[result.verdict]
+    if arguments.format == "json":
+        say_json({"format": FORMAT, "station": station.name, **counts, "mutations": [fate._asdict() for fate in fates]})
+    else:
+        say_table([("route", "mistake", "outcome", "how"), *((f.route, f.change, f.outcome, f.detail) for f in fates)], "")
+        say()
+        say(("{total} mistakes: {caught} caught, {harmless} harmless, {undecided} undecided".format_map(counts), "bold"))
+        if counts["harmless"]:
+            say("Each harmless one shows a cell that safety does not need, as long as all the others stand.")
+    return EXITS["unknown" if counts["undecided"] else "proved"]

@@ -1,0 +1,118 @@
+"""Two stations compared by meaning, so that order and formatting count for nothing."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any, NamedTuple, TypeVar
+
+from dsl import units
+from dsl.model import Joint, Port, Route, Station
+from dsl.writer import formula, write
+from routeproof.formats.sheets.write import cells
+
+Item = TypeVar("Item")
+Facts = dict[tuple[str, str], dict[str, str]]  # by kind and name, then by field
+
+
+class Change(NamedTuple):
+    """With no `field`, the whole thing is added or removed."""
+
+    kind: str
+    name: str
+    field: str
+    old: str | None
+    new: str | None
+
+    def __str__(self) -> str:
+        if not self.field:
+            return f"{self.kind} {self.name} is {'added' if self.old is None else 'removed'}"
+        return f"{self.kind} {self.name}, {self.field}: {self.old or '(none)'} -> {self.new or '(none)'}"
+
+
+def _compared(old: Facts, new: Facts) -> Iterator[Change]:
+    for key in dict.fromkeys((*new, *old)):
+        if key not in old or key not in new:
+            yield Change(*key, "", "" if key in old else None, "" if key in new else None)
+            continue
+        for field in dict.fromkeys((*new[key], *old[key])):
+            if old[key].get(field, "") != new[key].get(field, ""):
+                yield Change(*key, field, old[key].get(field, ""), new[key].get(field, ""))
+
+
+def _port(port: Port) -> str:
+    """Which end of a plain section is its left depends on how it was typed, so that is left out."""
+    return port.name if port.kind == "section" else f"{port.name}.{port.leg}" if port.leg else f"{port.kind} {port.name}".strip()
+
+
+def _fields(element: object, *names: str) -> dict[str, str]:
+    dimensions: Mapping[str, units.Dimension] = {"length": "length", "sighting": "length", "speed": "speed", "warning": "time", "closing": "time"}
+    values = {name: getattr(element, name) for name in names}
+    return {name: units.show(v, dimensions[name]) if name in dimensions else str(v) for name, v in values.items() if v is not None}
+
+
+def _layout(station: Station) -> Facts:
+    across = {rear: beyond for joint in station.joints for rear, beyond in (joint, Joint(*joint[::-1]))}
+    joined: dict[tuple[str, str], list[str]] = {}
+    for rear, beyond in sorted(across.items()):
+        joined.setdefault(rear[:2], []).append(_port(beyond) if rear.kind == "section" else f"{rear.leg} to {_port(beyond)}")
+    facts: Facts = {}
+    for name, section in sorted(station.sections.items()):
+        fields = facts["section", name] = _fields(section, "length", "speed")
+        fields["joins"] = ", ".join(sorted(joined.get(("section", name), ())))
+        fields["fouls"] = ", ".join(sorted(f"{foul.over} {foul.position or ''}".strip() for foul in section.fouls))
+        if section.gradient:
+            top = across.get(Port("section", name, "right" if section.gradient > 0 else "left"))
+            fields["gradient"] = units.show(abs(section.gradient) if top else section.gradient, "gradient") + (f" up to {_port(top)}" if top else "")
+    for kind, pieces in (("point", station.points), ("crossing", station.crossings)):
+        for name, piece in sorted(pieces.items()):
+            facts[kind, name] = {"section": piece.section, "legs": ", ".join(joined[kind, name])}
+    for couple in station.couples:
+        for name in couple:
+            facts.setdefault(("point", name), {})["coupled with"] = ", ".join(sorted(set(couple) - {name}))
+    for name, signal in sorted(station.signals.items()):
+        fields = facts["signal", name] = _fields(signal, "aspects", "sighting", "speed")
+        fields["stands"] = f"from {_port(signal.joint.rear)} to {_port(signal.joint.beyond)}"
+        fields["distant for"] = ", ".join(sorted(signal.repeats))
+        fields["overlap"] = f"{float(signal.overlap.amount):g} {signal.overlap.unit}" if signal.overlap else ""
+    facts |= {("level crossing", n): _fields(x, "section", "warning", "closing") for n, x in station.level_crossings.items()}
+    facts |= {("line", name): {"over": ", ".join(line.sections)} for name, line in station.lines.items()}
+    facts |= {("property", name): {"formula": f"{p.kind}: {formula(p.body)}"} for name, p in station.properties.items()}
+    for name, train in station.trains.items():
+        lines = write(Station(trains={name: train})).splitlines()[3:-1]
+        facts["train", name] = dict(line.split(maxsplit=1) for line in lines)
+    rules = Station(overlap=station.overlap, flank=station.flank, shared_overlaps=station.shared_overlaps, faults=station.faults)
+    facts |= {("rule", line): {} for line in write(replace(rules, injected=station.injected)).splitlines()[2:]}
+    facts |= {("rule", f"blockable {kind} {name}"): {} for kind, name in sorted(station.blockable)}
+    if station.logic:
+        facts |= {("wire", f"{w.direction} {w.variable} = {w.element} {w.state}"): {} for w in station.logic.wires}
+        lines = [" ".join(line.split()) for line in station.logic.source.splitlines() if line.strip()]
+        facts["logic", station.logic.unit or "program"] = {"text": f"{len(lines)} lines, hash {sha256(' '.join(lines).encode()).hexdigest()[:8]}"}
+    return facts
+
+
+def layout_changes(old: Station, new: Station) -> Iterator[Change]:
+    return _compared(_layout(old), _layout(new))
+
+
+def _tidy(route: Route) -> Route:
+    """The same row, with the lists whose order means nothing sorted."""
+
+    def tidy(items: tuple[Item, ...]) -> tuple[Item, ...]:
+        return tuple(sorted(set(items), key=str))
+
+    unordered = ("clear", "points", "conflicts", "flank_points", "flank_signals", "release_after", "aspects", "directions", "close", "set_when")
+    lists: dict[str, Any] = {field: tidy(getattr(route, field)) for field in unordered}
+    usual = route.sectional == bool(route.lock)
+    return replace(
+        route,
+        lock=route.lock if route.sectional or route.release_after else tidy(route.lock),
+        release=None if usual else route.release,
+        overlaps=tuple(replace(o, lock=tidy(o.lock), clear=tidy(o.clear), points=tidy(o.points)) for o in route.overlaps),
+        approach=route.approach and replace(route.approach, sections=tidy(route.approach.sections)),
+        **lists,
+    )
+
+
+def table_changes(old: Station, new: Station) -> Iterator[Change]:
+    before, after = ({("route", name): cells(_tidy(route)) for name, route in s.routes.items()} for s in (old, new))
+    return _compared(before, after)

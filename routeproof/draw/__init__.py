@@ -1,0 +1,1 @@
+"""Pictures: track plans, timelines and charts, all as SVG."""

@@ -1,0 +1,97 @@
+"""The folder that an assessor gets."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from hashlib import sha256
+from pathlib import Path
+
+from dsl.diagnostics import Diagnostic, InputError
+from dsl.model import Station
+from dsl.text import read_bytes
+from dsl.writer import write
+from routeproof.draw.stories import Pictures, story_files
+from routeproof.formats.sheets.write import table_rows
+from routeproof.output.pages import page
+from routeproof.output.terminal import heading, verdict_line
+from verifier.campaign import Fate, tally
+from verifier.certificate.format import fingerprint
+from verifier.certificate.write import certificate_text, obligations
+from verifier.properties import properties_of
+from verifier.results import Finding, Result
+
+STRIP, MOST_STRIPS = 1300.0, 30  # a wide plan is printed in strips
+
+
+def timestamp() -> str:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH")
+    try:
+        return (datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)).strftime("%Y-%m-%dT%H:%M:%SZ")
+    except (ValueError, OverflowError, OSError):
+        raise InputError(Diagnostic("usage", f"SOURCE_DATE_EPOCH is `{epoch}`, not a whole number of seconds")) from None
+
+
+@dataclass
+class Evidence:
+    station: Station  # as it was read, without the `faults`
+    faults: Sequence[str]
+    result: Result
+    fates: list[Fate] | None
+    created: str
+
+    def __post_init__(self) -> None:
+        """Files are named from the folder that they share, so the evidence is the same wherever it is made."""
+        paths = {source: Path(os.path.abspath(source)) for source in self.station.sources}
+        top = os.path.commonpath([path.parent for path in paths.values()])
+        self.names = {source: f"inputs/{path.relative_to(top).as_posix()}" for source, path in paths.items()}
+
+    def _moved(self, finding: Finding) -> Finding:
+        return replace(finding, place=replace(finding.place, file=self.names.get(finding.place.file, "")))
+
+    def _portable(self, text: str) -> str:
+        for source, name in self.names.items():
+            text = text.replace(f"{source} ", f"{name} ")
+        return text
+
+    def files(self) -> dict[str, str | bytes]:
+        result, station = self.result, self.station
+        inputs = {name: read_bytes(source) for source, name in self.names.items()}
+        hashes = {name: sha256(data).hexdigest() for name, data in inputs.items()}
+        logic = station.logic and replace(station.logic, file=self.names[station.logic.path])
+        files: dict[str, str | bytes] = {**inputs, "station.ilk": write(replace(station, logic=logic))}
+        files |= {f"timelines/{name}": content for name, content in story_files(result).items()}
+        if result.verdict == "proved" and result.proof:
+            files["certificate.json"] = certificate_text(station, self.faults, result, result.proof, hashes, self.created)
+            files |= {f"obligations/{name}.smt2": text for name, text in obligations(result.proof, station.name).items()}
+        return files | {"report.html": self._report(hashes, files.get("certificate.json"))}
+
+    def _report(self, hashes: dict[str, str], certificate: str | bytes | None) -> str:
+        result, pictures = self.result, Pictures(self.result.station)
+        strips, count = [], 0
+        if result.station.joints:
+            left, _, width, _ = pictures.plan.box
+            count = int(width // STRIP) + 1
+            spans = [(left + n * width / count, left + (n + 1) * width / count) for n in range(count)]
+            strips = [pictures.plan.svg(span=(a - 60 * (a > left), b + 60)) for a, b in spans[:MOST_STRIPS]]
+        return page(
+            "report.html",
+            result=result,
+            station=result.station,
+            summary=verdict_line(result),
+            size=heading(result.station),
+            created=self.created,
+            hashes=hashes,
+            fingerprint=fingerprint(self.station),
+            certificate=sha256(certificate.encode()).hexdigest() if isinstance(certificate, str) else None,
+            faults=self.faults,
+            notes=list(map(self._portable, result.station.notes)),
+            findings=list(map(self._moved, result.findings)),
+            table=table_rows(result.station, used_only=True),
+            definitions=properties_of(result.station),
+            pictures=pictures,
+            strips=strips,
+            strips_left_out=count - len(strips),
+            fates=self.fates,
+            counts=tally(self.fates or []),
+        )

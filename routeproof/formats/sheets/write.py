@@ -1,0 +1,95 @@
+"""A control table as a spreadsheet that reads back the same. No cell can be taken for a formula."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+from dsl import units
+from dsl.model import Overlap, Route, Setting, Station
+from dsl.write_track import quote, quoted
+from routeproof.formats.sheets.headers import HEADERS
+from routeproof.formats.sheets.names import EMPTY
+
+CELL_LENGTH = 32_000  # characters; a longer list goes on in the next row
+
+
+def _name(name: str) -> str:
+    """A name that starts with = + - or @ is not a plain word, so it gets quotes."""
+    return quoted(name) if name.lower() in EMPTY else quote(name)
+
+
+def _list(names: Iterable[str]) -> str:
+    return ", ".join(map(_name, names))
+
+
+def _settings(settings: Iterable[Setting]) -> list[str]:
+    return [f"{_name(point)} {position or 'locked'}" for point, position in settings]
+
+
+def _overlap(overlap: Overlap) -> str:
+    lines = {"lock": _list(overlap.lock), "clear": _list(overlap.clear), "points": ", ".join(_settings(overlap.points))}
+    lines["release after"] = "" if overlap.timer is None else units.show(overlap.timer, "time")
+    lines["release with"] = "route" * overlap.with_route
+    return "; ".join(f"{keyword} {rest}" for keyword, rest in lines.items() if rest) or "empty"
+
+
+def cells(route: Route) -> dict[str, str]:
+    (kind, name), approach = route.exit, route.approach
+    timer = f" for {units.show(approach.timer, 'time')}" if approach and approach.timer is not None else ""
+    releases = [f"{_name(point)} after {_name(section)}" for point, section in route.release_after]
+    return {
+        "route": _name(route.name),
+        "from": _name(route.entry),
+        "to": _name(name) if kind == "signal" else f"{kind} {_name(name)}" if name else kind,
+        "via": _list(route.via),
+        "lock": _list(route.lock),
+        "clear": _list(route.clear),
+        "points": ", ".join(_settings(route.points)),
+        "conflicts": _list(route.conflicts),
+        "release": ", ".join([*filter(None, [route.release]), *releases]),
+        "flank": ", ".join(_settings(route.flank_points) + [f"signal {_name(signal)}" for signal in route.flank_signals]),
+        "overlap": " | ".join(map(_overlap, route.overlaps)),
+        "approach": (_list(approach.sections) or "none") + timer if approach else "",
+        "kind": ", ".join([route.kind] * (route.kind != "main") + ["two-stage"] * route.two_stage),
+        "aspects": ", ".join(r.aspect + (f" when {_name(r.signal)} {r.shows}" if r.signal else "") for r in route.aspects),
+        "direction": ", ".join(f"{_name(line)} {way}" for line, way in route.directions),
+        "close": _list(route.close),
+        "set when": _list(route.set_when),
+    }
+
+
+def table_rows(station: Station, *, used_only: bool = False) -> list[list[str]]:
+    """The header, and a row for each route."""
+    rows = [cells(route) for route in station.routes.values()]
+    always = ("route", "from", "to", *(() if used_only else ("via", "lock", "clear", "points", "conflicts", "release", "flank", "overlap", "approach")))
+    keys = [key for key in HEADERS if key in always or any(row.get(key) for row in rows)]
+    return [[HEADERS[key].partition(",")[0].capitalize() for key in keys], *([row[key] for key in keys] for row in rows)]
+
+
+def csv_bytes(station: Station) -> bytes:
+    """With a byte-order mark, without which Excel would take UTF-8 for a code page."""
+    text = io.StringIO()
+    csv.writer(text).writerows(table_rows(station))
+    return text.getvalue().encode("utf-8-sig")
+
+
+def xlsx_bytes(station: Station) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.styles import Font
+
+    book, rows = Workbook(), table_rows(station)
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "Control table", "B2"
+    for row in rows:
+        while any(row):
+            cuts = [len(text) if len(text) < CELL_LENGTH else text.rindex(", ", 0, CELL_LENGTH) for text in row]
+            sheet.append([text[:cut] or None for text, cut in zip(row, cuts, strict=True)])
+            row = [text[cut + 2 :] for text, cut in zip(row, cuts, strict=True)]
+    for column, texts in zip(sheet.columns, zip(*rows, strict=True), strict=True):
+        sheet.column_dimensions[chr(64 + (column[0].column or 1))].width = min(60, max(map(len, texts)) + 3)
+        column[0].font = Font(bold=True)
+        for cell in column:
+            cell.number_format = "@"
+    data = io.BytesIO()
+    book.save(data)
+    return data.getvalue()

@@ -1,0 +1,154 @@
+"""Checking a certificate against a station. It uses no engine, no lemma generator and no SAT library.
+
+The transition system and the properties are built afresh from the station; the certificate only offers clauses. Let I
+be those clauses together with every property of a state. Then the station is safe if
+  initiation   I holds in every initial state;
+  consecution  where I holds, it holds again after any step;
+  safety       where I holds, no step breaks a property of a move.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from dsl.model import Journey, Station
+from dsl.track import Track
+from verifier.assumptions import assumptions
+from verifier.certificate.format import Certificate, fingerprint
+from verifier.certificate.solver import Solver
+from verifier.distance import judge
+from verifier.encode import Encoding, encode
+from verifier.exercise import journey
+from verifier.faults import with_faults
+from verifier.options import Progress, quiet
+from verifier.properties import properties_of
+from verifier.sim import Simulator
+from verifier.system import Clause, System, Trace
+
+GROUP = 700  # claims that share a solver
+
+
+class Rejected(Exception):
+    """The certificate does not prove the station safe. The message says why."""
+
+
+class Claim(NamedTuple):
+    name: str
+    clause: Clause
+    on_move: bool = False
+
+
+def recheck(certificate: Certificate, station: Station, solver: str = "z3", progress: Progress = quiet) -> Counter[str]:
+    """How many obligations of each kind were discharged, if all were."""
+    if certificate.station != fingerprint(station):
+        raise Rejected("it is for another station, or this one has been edited since")
+    if not station.joints:
+        raise Rejected("this station has no layout")
+    station = with_faults(station, certificate.faults)
+    track = Track(station)
+    _same("property", certificate.properties, properties_of(station))
+    _same("assumption", certificate.assumptions, [assumption.code for assumption in assumptions(track)])
+    if certificate.k != 1:
+        raise Rejected(f"it is for k = {certificate.k}, and only invariants that are inductive in one step are accepted")
+    encoding = encode(station, track)
+    system = encoding.system
+    claims = [Claim(f"lemma {number}", clause) for number, clause in enumerate(_clauses(certificate, system), 1)]
+    claims += [Claim(f"{goal.property} at {goal.subject}", (goal.holds,), goal.on_move) for goal in system.goals]
+    done = _discharge(system, claims, solver, progress)
+    _witnesses(certificate, station, encoding)
+    if short := [item.name for item in judge(track).results if item.status != "proved"]:
+        raise Rejected(f"{short[0]} does not hold")
+    return done
+
+
+def _same(kind: str, listed: Iterable[str], actual: Iterable[str]) -> None:
+    for name in sorted(set(listed) ^ set(actual)):
+        raise Rejected(f"it leaves out {kind} {name}" if name in actual else f"it lists {kind} {name}, which the station lacks")
+
+
+def _clauses(certificate: Certificate, system: System) -> list[Clause]:
+    """Only latches can be named, so a clause cannot constrain the inputs."""
+    latches = {system.names[node]: node * 2 for node in system.next}
+    if unknown := [name for name in certificate.bits if name not in latches]:
+        raise Rejected(f"it speaks of `{unknown[0]}`, which is not a state bit of this station")
+    literals = [latches[name] for name in certificate.bits]
+
+    def literal(number: int) -> int:
+        return literals[abs(number) - 1] ^ (number < 0)
+
+    for terms in certificate.gates:
+        literals.append(system.all(map(literal, terms)))
+    return [tuple(map(literal, clause)) for clause in certificate.clauses]
+
+
+def _leaves(system: System, literals: Iterable[int]) -> set[int]:
+    """The latches that these are made of."""
+    layer = {literal >> 1 for literal in literals}
+    seen = set(layer)
+    while layer := {term >> 1 for node in layer for term in system.gates[node]} - seen:
+        seen |= layer
+    return seen & system.next.keys()
+
+
+def _discharge(system: System, claims: list[Claim], name: str, progress: Progress) -> Counter[str]:
+    """Each claim is shown from those near it, and if need be from more. Assuming less can only make a proof harder."""
+    reads = [_leaves(system, claim.clause) for claim in claims]
+    readers: dict[int, list[int]] = {}
+    for index, latches in enumerate(reads):
+        for latch in latches:
+            readers.setdefault(latch, []).append(index)
+    order, done, shown = list(_nearest_first(system, reads, readers)), Counter[str](), set[int]()
+    for start in range(0, len(order), GROUP):
+        progress("rechecking", start, len(order))
+        group = sorted(order[start : start + GROUP])
+        initial = Solver(system, name, initial=True)
+        for index in (index for index in group if not claims[index].on_move):
+            if not initial.follows(claims[index].clause):
+                raise Rejected(f"initiation fails: {claims[index].name} can be false at the start")
+            done["initiation"] += 1
+        step, assumed = Solver(system, name), set[int]()
+        after = {i: claims[i].clause if claims[i].on_move else tuple(map(system.prime, claims[i].clause)) for i in group}
+        near = _leaves(system, (literal for clause in after.values() for literal in clause))
+        wider = {index for latch in near for index in readers.get(latch, ())}
+        for index in group:
+            kind = "safety" if claims[index].on_move else "consecution"
+            while wider or not step.follows(after[index]):
+                wider = wider or {other for i in assumed for latch in reads[i] for other in readers[latch]} - assumed
+                if not wider:
+                    raise Rejected(f"{kind} fails: {claims[index].name} does not follow from the invariant")
+                step.assume(claims[other].clause for other in sorted(wider) if not claims[other].on_move)
+                assumed, wider = assumed | wider, set()
+            done[kind] += 1
+            shown.add(index)
+    if len(shown) != len(claims):
+        raise Rejected("not every obligation was discharged")
+    return done
+
+
+def _nearest_first(system: System, reads: list[set[int]], readers: dict[int, list[int]]) -> Iterator[int]:
+    """Every claim once, breadth first over the latches that they share, leaving aside those that never change."""
+    seen, crossed = set[int](), {node for node, value in system.next.items() if value == node * 2}
+    for first in range(len(reads)):
+        queue = [] if first in seen else [first]
+        seen.add(first)
+        for index in queue:
+            yield index
+            for latch in sorted(reads[index] - crossed):
+                queue += [other for other in readers[latch] if other not in seen]
+                seen.update(readers[latch])
+            crossed |= reads[index]
+
+
+def _witnesses(certificate: Certificate, station: Station, encoding: Encoding) -> None:
+    """A `possible` formula is shown by replaying its witness on the system, and a journey by making it again."""
+    system = encoding.system
+    for name, claim in station.properties.items():
+        if isinstance(claim.body, Journey):
+            if isinstance(journey(Simulator(station), claim.body.routes), str):
+                raise Rejected(f"the journey {name} cannot be made")
+        elif claim.kind == "possible":
+            run = [frozenset(events) for events in certificate.witnesses.get(name) or [[]]]
+            groups = [{system.names[literal >> 1] for literal in group} for group in system.exclusive]
+            legal = all(len(events & group) < 2 for events in run for group in groups)
+            if not legal or system.run(Trace(run[0], tuple(run[1:])))[-1][encoding.wishes[name].holds]:
+                raise Rejected(f"it has no witness that shows {name} to be possible")

@@ -1,0 +1,78 @@
+"""Reading a certificate. One that cannot be read is bad input; whether it proves anything is for `checker` to say."""
+
+import json
+from dataclasses import replace
+from hashlib import sha256
+from typing import Any, NamedTuple
+
+from dsl.diagnostics import Diagnostic, InputError, Place
+from dsl.model import Station
+from dsl.writer import write
+
+FORMAT = 1
+
+
+class Certificate(NamedTuple):
+    """A literal is a number from 1, negative if negated: first the `bits`, then the `gates`, each an `and`."""
+
+    station: str  # its fingerprint
+    faults: list[str]
+    properties: list[str]
+    assumptions: list[str]
+    k: int
+    bits: list[str]
+    gates: list[list[int]]
+    clauses: list[list[int]]
+    witnesses: dict[str, list[list[str]]]  # the events of the start and of each cycle
+
+
+def fingerprint(station: Station) -> str:
+    """Of what a station means. Comments, spacing, line ends, its title and the names of its files play no part."""
+    logic = station.logic and replace(station.logic, file="")
+    program = "\n".join(" ".join(line.split()) for line in logic.source.splitlines() if line.strip()) if logic else ""
+    return sha256((write(replace(station, name="", logic=logic)) + program).encode()).hexdigest()
+
+
+def read_certificate(text: str, file: str) -> Certificate:
+    def damaged(message: str, place: Place | None = None) -> InputError:
+        return InputError(Diagnostic("damaged-certificate", f"this certificate is damaged: {message}", place or Place(file)))
+
+    try:
+        document = json.loads(text)
+    except json.JSONDecodeError as error:
+        raise damaged(error.msg, Place(file, error.lineno, error.colno)) from None
+    except (RecursionError, ValueError):
+        raise damaged("it is nested too deeply, or has an enormous number") from None
+
+    def field(path: str, *shape: type) -> Any:
+        value = document
+        for key in path.split("."):
+            value = value.get(key) if isinstance(value, dict) else None
+        if not _has_shape(value, shape):
+            raise damaged(f"`{path}` is missing, or of the wrong kind")
+        return value
+
+    if field("format", int) != FORMAT:
+        message = f"this certificate has format {document['format']}, and this version reads {FORMAT}"
+        raise InputError(Diagnostic("certificate-format", message, Place(file), "use a later Routeproof"))
+    certificate = Certificate(
+        field("station.sha256", str),
+        field("options.faults", list, str),
+        field("properties", list, str),
+        field("assumptions", list, str),
+        field("k", int),
+        field("invariant.bits", list, str),
+        field("invariant.gates", list, list, int),
+        field("invariant.clauses", list, list, int),
+        field("witnesses", dict, list, list, str),
+    )
+    for index, literals in enumerate((*certificate.gates, *certificate.clauses)):
+        if not all(0 < abs(n) <= len(certificate.bits) + min(index, len(certificate.gates)) for n in literals):
+            raise damaged("the invariant uses a number that is no bit and no earlier gate")
+    return certificate
+
+
+def _has_shape(value: Any, shape: tuple[type, ...]) -> bool:
+    if type(value) is not shape[0]:
+        return False
+    return not shape[1:] or all(_has_shape(item, shape[1:]) for item in (value.values() if shape[0] is dict else value))

@@ -1,0 +1,73 @@
+"""A proof as a certificate, and as obligations in SMT-LIB for anybody's solver."""
+
+import json
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+
+from dsl.model import Station
+from verifier.certificate.format import FORMAT, fingerprint
+from verifier.engines.graph import cone
+from verifier.export.smtlib import clause, comment, definitions, joined, term
+from verifier.results import Proof, Result
+from verifier.system import Clause
+from verifier.version import VERSION
+
+
+def certificate_text(station: Station, faults: Sequence[str], result: Result, proof: Proof, inputs: Mapping[str, str], created: str) -> str:
+    """`station` is as it was read, before `faults` were added. `inputs` has the hash of each file."""
+    system = proof.system
+    nodes = sorted(cone(system, (literal for literals in proof.invariant for literal in literals)) - {0})
+    bits, gates = [n for n in nodes if not system.gates[n]], [n for n in nodes if system.gates[n]]
+    number = {node: index for index, node in enumerate(bits + gates, 1)}
+
+    def numbers(literals: Clause) -> list[int]:
+        return [-number[literal >> 1] if literal & 1 else number[literal >> 1] for literal in literals if literal]
+
+    stories = {item.name: item.story.scenario for item in result.properties if item.story}
+    head = {
+        "format": FORMAT,
+        "created": created,
+        "product": {"name": "Routeproof", "version": VERSION},
+        "solvers": {"python-sat": version("python-sat")},
+        "station": {"name": station.name, "sha256": fingerprint(station)},
+        "inputs": dict(inputs),
+        "options": {"engine": "auto", "faults": list(faults)},
+        "properties": [item.name for item in result.properties],
+        "assumptions": [assumption.code for assumption in result.assumptions],
+        "k": proof.k,
+        "witnesses": {name: [sorted(map(str, events)) for events in (s.start, *s.steps)] for name, s in stories.items()},
+    }
+    invariant: dict[str, Sequence[object]] = {
+        "bits": [system.names[node] for node in bits],
+        "gates": [numbers(system.gates[node]) for node in gates],
+        "clauses": [numbers(literals) for literals in proof.invariant],
+    }
+
+    def rows(items: Sequence[object]) -> str:
+        return ",\n".join(json.dumps(item, ensure_ascii=False, separators=(",", ":")) for item in items)
+
+    lists = ",\n".join(f'  "{key}": [\n{rows(items)}\n  ]' for key, items in invariant.items())
+    fields = [f" {json.dumps(key)}: {json.dumps(value, ensure_ascii=False)}" for key, value in head.items()]
+    return "{\n" + ",\n".join([*fields, f' "invariant": {{\n{lists}\n }}']) + "\n}\n"
+
+
+def obligations(proof: Proof, title: str) -> dict[str, str]:
+    """Three files, each of which must be `unsat`."""
+    system, invariant = proof.system, proof.clauses
+    after = [tuple(map(system.prime, literals)) for literals in invariant]
+    on_move: list[Clause] = [(goal.holds,) for goal in system.goals if goal.on_move]
+
+    def file(question: str, assumed: Sequence[Clause], shown: Sequence[Clause], *, initial: bool = False) -> str:
+        nodes = cone(system, (literal for literals in (*assumed, *shown) for literal in literals))
+        values = {node: term(system.initial[node]) for node in nodes & system.next.keys()} if initial else {}
+        cone(system, [system.initial[node] for node in values], nodes)
+        lines = [comment(f"{title}: can {question}?"), "(set-logic QF_UF)", "(set-info :status unsat)"]
+        lines += definitions(system, nodes, "n", values.get)
+        lines += [f"(assert {clause(literals)})" for literals in assumed]
+        return "\n".join([*lines, f"(assert (not {joined('and', list(map(clause, shown)))}))", "(check-sat)", ""])
+
+    return {
+        "initiation": file("the invariant, which includes the properties of states, be false at the start", (), invariant, initial=True),
+        "consecution": file("a step lead out of the invariant", invariant, after),
+        "safety": file("a step from inside the invariant break a property of moves", invariant, on_move),
+    }
