@@ -52,7 +52,8 @@ BUILT_IN_PROPERTIES = frozenset(
         "no-relay-race",
         "warning-distance",
         "overlap-length",
-        "approach-locking",
+        "approach-locking-reach",
+        "approach-locking-time",
         "overlap-release-time",
         "crossing-warning-time",
     }

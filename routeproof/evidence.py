@@ -18,6 +18,7 @@ from routeproof.output.terminal import heading, verdict_line
 from verifier.campaign import Fate, tally
 from verifier.certificate.format import fingerprint
 from verifier.certificate.write import certificate_text, obligations
+from verifier.distance import DEFINITIONS
 from verifier.properties import properties_of
 from verifier.results import Finding, Result
 
@@ -88,7 +89,7 @@ class Evidence:
             notes=list(map(self._portable, result.station.notes)),
             findings=list(map(self._moved, result.findings)),
             table=table_rows(result.station, used_only=True),
-            definitions=properties_of(result.station),
+            definitions=properties_of(result.station) | DEFINITIONS,
             pictures=pictures,
             strips=strips,
             strips_left_out=count - len(strips),

@@ -14,6 +14,7 @@ from dsl.model import Journey, Station
 from dsl.paths import route_path
 from dsl.track import Track
 from verifier.assumptions import assumptions
+from verifier.distance import judge
 from verifier.encode import Encoding, encode
 from verifier.engines import Proved, Refuted, decide, reach
 from verifier.engines.aside import aside
@@ -113,8 +114,9 @@ class _Check:
             else:
                 reason = NOT_PURSUED if isinstance(outcome, Refuted | Proved) else outcome.reason
                 results.append(PropertyResult(name, "unknown", instances[name], details=(reason,)))
-        rests_on = tuple(assumptions(self.track))
-        return Result(station, tuple(results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics)
+        distances = judge(self.track)
+        rests_on = distances.applied_to(assumptions(self.track))
+        return Result(station, (*results, *distances.results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics)
 
     def _exercises(self, progress: Progress) -> list[Exercise]:
         worked = []

@@ -105,6 +105,7 @@ class Assumption:
     code: str
     text: str
     checked: str | None = None
+    details: tuple[str, ...] = ()  # where there were figures to check only part of it: what is missing, and the sums
 
 
 @dataclass(frozen=True, slots=True)

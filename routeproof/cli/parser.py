@@ -162,11 +162,12 @@ def _measuring(command: Command) -> None:
     sub.add_argument("--length", metavar="LENGTH", help="of the train; gives the separations too")
     sub.add_argument("--overlap", default="0m", metavar="LENGTH", help="kept behind the train ahead")
     sub.add_argument("--block", metavar="LENGTH", help="of a section, for fixed block")
+    sub.add_argument("--interval", metavar="TIME", help="also give the distance between trains this far apart in time")
     sub.add_argument("--leader-decel", metavar="DECEL", help="the hardest that the train ahead can brake")
 
     for name, purpose in (("headway", "blocking times and minimum headways"), ("capacity", "mean headway, occupancy and conflict rate")):
         sub = command(name, purpose)
-        sub.add_argument("station", metavar="STATION", nargs="?", help="a station, or a CSV table of times")
+        sub.add_argument("station", metavar="STATION", nargs="?" if name == "capacity" else None, help="a station, or a CSV table of times")
         _reading(sub)
         sub.add_argument("--routes", metavar="A,B,...", help="the chain of routes (default: the longest)")
         sub.add_argument("--setting", default="6s", metavar="TIME", help="to set a route (default: 6s)")

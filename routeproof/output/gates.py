@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 from dsl.diagnostics import Diagnostic, Place
 from routeproof.output.document import Json, story_document
 from routeproof.output.text import printable
+from verifier.distance import DEFINITIONS
 from verifier.properties import properties_of
 from verifier.results import PropertyResult, Result
 from verifier.rules.codes import CODES
@@ -18,7 +19,7 @@ from verifier.version import VERSION
 def _account(result: PropertyResult) -> tuple[str, str]:
     """Why a property is not proved: in a line, and in full."""
     if result.story is None:
-        return next((line for line in result.details if "short" in line), "; ".join(result.details)), "\n".join(result.details)
+        return next(iter(result.details), ""), "\n".join(result.details)
     lines = [f"{cycle}. {text}" for cycle, text in enumerate(story_document(result.story)["steps"])]
     blame = result.story.blame
     return result.story.ending.message, "\n".join(lines + ([f"{blame.place}: {blame.message}; {blame.fix}"] if blame else []))
@@ -61,7 +62,7 @@ def sarif(results: Sequence[Result], errors: Sequence[Diagnostic]) -> str:
         found.append({"ruleId": rule, "level": level, "message": {"text": text}, "locations": [{"physicalLocation": where}]})
 
     for result in results:
-        whole, words = Place(next(iter(result.station.sources), "")), properties_of(result.station)
+        whole, words = Place(next(iter(result.station.sources), "")), properties_of(result.station) | DEFINITIONS
         for item in (item for item in result.properties if item.status != "proved"):
             place = item.story.blame.place if item.story and item.story.blame else whole
             level = "error" if item.status == "violated" or result.verdict == "unknown" else "note"

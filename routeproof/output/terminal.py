@@ -71,8 +71,10 @@ def say_result(result: Result, *, verbose: bool = False) -> None:
     say()
     for item in result.properties:
         say((f"  {item.status:<9}", STYLES[item.status]), item.name)
-        for line in item.details if item.status != "unknown" else ():
-            say((f"{'':13}{line}", "dim"))
+        _say_details(item.details if item.status != "unknown" or result.proof else (), verbose)
+    for assumption in (assumption for assumption in result.assumptions if assumption.details):
+        say((f"  {'partly':<9}", STYLES["unknown"]), f"{assumption.code}, which stays unchecked")
+        _say_details(assumption.details, verbose)
     if result.findings:
         say()
     for finding in result.findings:
@@ -88,6 +90,13 @@ def say_result(result: Result, *, verbose: bool = False) -> None:
     if result.verdict == "proved":
         _say_grounds(result, verbose)
     say((f"{result.verdict}: ", STYLES[result.verdict]), verdict_line(result))
+
+
+def _say_details(lines: Sequence[str], verbose: bool) -> None:
+    """Sums come tightest first. Every shortfall is shown."""
+    shown = len(lines) if verbose else max(2, sum("short by" in line for line in lines))
+    for line in (*lines[:shown], *[f"and {len(lines) - shown} more (--verbose shows them)"] * (len(lines) > shown)):
+        say((f"{'':13}{line}", "dim"))
 
 
 def _say_grounds(result: Result, verbose: bool) -> None:

@@ -46,7 +46,8 @@ def recheck(certificate: Certificate, station: Station, solver: str = "z3", prog
         raise Rejected("this station has no layout")
     station = with_faults(station, certificate.faults)
     track = Track(station)
-    _same("property", certificate.properties, properties_of(station))
+    distances = judge(track).results
+    _same("property", certificate.properties, [*properties_of(station), *(item.name for item in distances)])
     _same("assumption", certificate.assumptions, [assumption.code for assumption in assumptions(track)])
     if certificate.k != 1:
         raise Rejected(f"it is for k = {certificate.k}, and only invariants that are inductive in one step are accepted")
@@ -56,7 +57,7 @@ def recheck(certificate: Certificate, station: Station, solver: str = "z3", prog
     claims += [Claim(f"{goal.property} at {goal.subject}", (goal.holds,), goal.on_move) for goal in system.goals]
     done = _discharge(system, claims, solver, progress)
     _witnesses(certificate, station, encoding)
-    if short := [item.name for item in judge(track).results if item.status != "proved"]:
+    if short := [item.name for item in distances if item.status != "proved"]:
         raise Rejected(f"{short[0]} does not hold")
     return done
 

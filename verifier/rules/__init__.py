@@ -71,6 +71,10 @@ def _layout(needs: Needs) -> Iterator[Finding]:
             message = f"{end} at {section.name} is exit-only: no train comes in there"
             fix = "if trains do, add the signal that they face, with only plain track before it"
             yield note("exit-only", message, fix, section.place, Element("section", section.name))
-    if not station.logic and (idle := [name for name in track.signal_at.values() if name not in needs.routes_past]):
+    if not station.logic and not station.routes:
+        message = "this layout has no routes, so no signal ever clears and it is safe only because nothing moves"
+        place = Place(next(iter(station.sources), ""))
+        yield Finding("no-routes", "warning", message, fix="`routeproof derive` works a table out", place=place)
+    elif not station.logic and (idle := [name for name in track.signal_at.values() if name not in needs.routes_past]):
         first = note("unused-signal", f"no route clears {listed(idle)}", "", station.signals[idle[0]].place, Element("", ""))
         yield replace(first, related=tuple(Element("signal", name) for name in idle))

@@ -48,6 +48,7 @@ CODES = {
     "duplicate-route": Code("warning", "Two routes have the same row."),
     "near-miss-signal": Code("warning", "A signal starts no route, and its name is nearly another's."),
     "exit-only": Code("warning", "An open end admits no trains, as if its home signal had been forgotten."),
+    "no-routes": Code("warning", "There is no control table, so no signal ever clears and a proof says little."),
     "unused-signal": Code("note", "No route clears this signal."),
 }
 

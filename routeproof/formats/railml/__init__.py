@@ -1,0 +1,30 @@
+"""railML 2 (layouts) and railML 3 (layouts and routes)."""
+
+from pathlib import Path
+
+from dsl.build import Draft
+from dsl.model import Station
+from dsl.text import read_bytes
+from dsl.xmltree import parse_xml, xml_text
+from routeproof.formats.network import Network
+from routeproof.formats.railml.interlocking import Interlocking
+from routeproof.formats.railml.topology import Topology
+from routeproof.formats.railml.version2 import read_tracks
+
+
+def read(path: Path) -> Station:
+    notes, file = list[str](), str(path)
+    root = parse_xml(xml_text(read_bytes(path), file, notes), file)
+    network, draft = Network(notes), Draft()
+    if root.first("netElement"):
+        topology = Topology(root, network)
+        network.build(draft)
+        draft = Interlocking(root, topology, draft).with_routes()
+    elif root.first("trackTopology"):
+        read_tracks(root, network)
+        network.build(draft)
+    elif root.first("pou"):
+        raise root.error("this is a PLCopen program, not a station", "name it in a station's `logic` statement")
+    else:
+        raise root.error("this is not a railML infrastructure: it has neither `trackTopology` nor `netElement`")
+    return draft.finish(name=network.unique("station", path.stem), sources=(file,), notes=tuple(notes))
