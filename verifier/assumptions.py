@@ -49,4 +49,8 @@ def assumptions(track: Track) -> Iterator[Assumption]:
         yield Assumption("stops-on-fault", "A train stops at a signal that a fault has put back or darkened.")
     if station.logic:
         yield Assumption("logic-timers", "A timer of the logic may run out in any later scan: its length is not modelled.")
-        yield Assumption("logic-put-back", "A train stops at a signal that the logic puts back: approach locking is not judged.")
+        timed = {state: {w.element for w in station.logic.wires if w.state == state} for state in ("approach timer", "overlap timer")}
+        if unjudged := [signal for signal in track.signal_at.values() if signal not in timed["approach timer"]]:
+            yield Assumption("logic-put-back", f"A train stops if the logic puts back {listed(unjudged, 'or')}: no approach timer is wired there.")
+        if any(timed.values()):
+            yield Assumption("wired-timers", "A timer that is wired to a signal outlasts the train's run to a stop there.")

@@ -92,7 +92,7 @@ class _Check:
         with aside(partial(self._exercises, quiet if forked else self._options.progress), forked) as exercised:
             self._options.progress("encoding", 0, 0)
             encoding = encode(station, self.track)
-            outcome = decide(encoding.system, candidates(encoding), self.options, suspects=suspects(encoding, found))
+            outcome = decide(encoding.system, candidates(encoding), self.options, suspects=suspects(encoding, found), guessed=bool(station.logic))
             worked = exercised()
         proof = Proof(encoding.system, outcome.invariant, outcome.k) if isinstance(outcome, Proved) else None
         if isinstance(outcome, Refuted):
@@ -101,14 +101,14 @@ class _Check:
         faulty.update(finding.route for finding in found if finding.code == "point-both-ways")
         faulty.update(name for finding in found if finding.code == "self-crossing" for _, name in finding.related[1:])
         found += filter(None, (unusable(station.routes[e.route], e) for e in worked if e.route not in faulty))
-        found = _graded(found, proved=proof is not None)
+        found = _graded([*found, *self._of_logic(encoding, proof)], proved=proof is not None)
 
         instances, results = Counter(goal.property for goal in encoding.system.goals), []
         for name in names:
             if name in station.properties and station.properties[name].kind == "possible":
                 results.append(self._possible(name, encoding, proof))
             elif story := self.stories.get(name):
-                results.append(PropertyResult(name, "violated", instances[name], replace(story, blame=blame(story, found))))
+                results.append(PropertyResult(name, "violated", instances[name], replace(story, blame=self._blame(story, found))))
             elif proof:
                 results.append(PropertyResult(name, "proved", instances[name]))
             else:
@@ -117,6 +117,20 @@ class _Check:
         distances = judge(self.track)
         rests_on = distances.applied_to(assumptions(self.track))
         return Result(station, (*results, *distances.results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics)
+
+    def _blame(self, story: Story, found: list[Finding]) -> Finding | None:
+        if not self.station.logic:
+            return blame(story, found)
+        from verifier.logic.findings import blame_line
+
+        return blame_line(self.simulator, story)
+
+    def _of_logic(self, encoding: Encoding, proof: Proof | None) -> list[Finding]:
+        if not self.station.logic:
+            return []
+        from verifier.logic.findings import logic_findings
+
+        return list(logic_findings(self.simulator, encoding, proof if self.thorough else None, self.options))
 
     def _exercises(self, progress: Progress) -> list[Exercise]:
         worked = []

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from dsl.model import Station
 from dsl.writer import formula
 
+RELAY_SUFFIX = ".relay"
+
 
 class Property(NamedTuple):
     words: str
@@ -15,6 +17,10 @@ class Property(NamedTuple):
 
 def requires_overlaps(station: Station) -> bool:
     return bool(station.overlap) or any(signal.overlap for signal in station.signals.values())
+
+
+def has_relays(station: Station) -> bool:
+    return station.logic is not None and station.logic.file.lower().endswith(RELAY_SUFFIX)
 
 
 PROPERTIES = {
@@ -75,6 +81,16 @@ PROPERTIES = {
         "The logic clears a signal only when some route of the table allows it.",
         "∀ signal g: proceed(g) → ∃ route r from g: clear(r) ∧ points_lie(r) ∧ ¬conflicting_route_cleared(r)",
         lambda station: station.logic and station.routes,
+    ),
+    "relays-settle": Property(
+        "The relays come to rest after every change of their inputs, in whatever order they move.",
+        "∀ order, relay r: after 3 moves for each relay, coil(r) = contact(r)",
+        has_relays,
+    ),
+    "no-relay-race": Property(
+        "How the relays come to rest does not depend on the order in which they move.",
+        "∀ orders a and b, relay r: settled(a, r) = settled(b, r)",
+        has_relays,
     ),
 }
 

@@ -57,6 +57,9 @@ class _Report:
                 mean, deviation = capacity.spread(deviations[kind])
                 self.figures[f"{kind}_deviation"] = {"mean_s": mean, "standard_deviation_s": deviation, "each_s": deviations[kind]}
                 self.lines.append(f"{kind} times, observed less planned: mean {mean:+.1f} s, standard deviation {deviation:.1f} s")
+                for other, values in (("observed", series[f"observed {kind}"]), ("deviation", deviations[kind])):
+                    rho = self.figures[f"{kind}_deviation"][f"correlation_planned_{other}"] = capacity.correlation(series[f"planned {kind}"], values)
+                    self.lines += [f"  correlation of planned with {other}: {rho:.3f}"] if rho is not None else []
         if len(deviations) == 2:
             rho = self.figures["correlation"] = capacity.correlation(*deviations.values())
             self.lines.append(f"correlation of the two deviations: {'none, as one never varies' if rho is None else f'{rho:.3f}'}")

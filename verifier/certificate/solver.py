@@ -20,16 +20,15 @@ class Solver:
         environment = Environment()
         self._system, self._initial, self._make = system, initial, environment.formula_manager
         if name == "z3":
-            import z3
             from pysmt.solvers.z3 import Z3Solver
 
             self._solver = Z3Solver(environment, QF_BOOL)
-            self._solver.z3 = z3.SolverFor("QF_FD")  # z3's own SAT core, which is much the quickest at many small questions
         else:
             from pysmt.solvers.cvcfive import CVC5Solver
 
             self._solver = CVC5Solver(environment, QF_BOOL)
-        self._formulas: dict[int, Any] = {0: self._make.FALSE()}
+        self._true, self._false = self._make.TRUE(), self._make.FALSE()
+        self._formulas: dict[int, Any] = {0: self._false}
         self._group = {literal >> 1: number for number, group in enumerate(system.exclusive) for literal in group}
         self._one_so_far: dict[int, Any] = {}
         self._questions = 0
@@ -45,11 +44,18 @@ class Solver:
             if missing := [term >> 1 for term in terms if term >> 1 not in formulas]:
                 pending += missing
             else:
-                formulas[node] = self._make.And([self._known(term) for term in terms]) if terms else self._free(node)
+                formulas[node] = self._and([self._known(term) for term in terms]) if terms else self._free(node)
         return self._known(literal)
 
     def _known(self, literal: int) -> Any:
-        return self._make.Not(self._formulas[literal >> 1]) if literal & 1 else self._formulas[literal >> 1]
+        formula = self._formulas[literal >> 1]
+        if literal & 1:
+            return self._true if formula is self._false else self._false if formula is self._true else self._make.Not(formula)
+        return formula
+
+    def _and(self, terms: list[Any]) -> Any:
+        """Constants are folded, which settles most questions about initial states."""
+        return self._false if self._false in terms else self._make.And([term for term in terms if term is not self._true])
 
     def _free(self, node: int) -> Any:
         symbol = self._make.Symbol(f"n{node}")
@@ -64,8 +70,8 @@ class Solver:
 
     def follows(self, clause: Clause) -> bool:
         """True only on the solver's explicit `unsat`: pysmt raises an error on `unknown`."""
-        if self._initial and any(self._system.initial.get(literal >> 1) == (literal & 1) ^ 1 for literal in clause):
-            return True  # One of its latches starts as a constant that makes it true.
+        if any(self._formula(literal) is self._true for literal in clause):
+            return True
         self._questions += 1
         fails = self._make.Symbol(f"q{self._questions}")
         self._solver.add_assertion(self._make.Iff(fails, self._make.Not(self._make.Or(list(map(self._formula, clause))))))

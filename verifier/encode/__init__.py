@@ -32,7 +32,13 @@ def encode(station: Station, track: Track | None = None) -> Encoding:
     system, layout = System(), Layout(track or Track(station))
     sighted = [route for route in station.routes.values() if route.kind in ("shunt", "call-on") and not station.logic]
     world = World(system, layout, {signal for route in sighted for signal in route.signals})
-    control: Control = Table(world)
+    control: Control
+    if station.logic:
+        from verifier.encode.logic import Logic  # Its parsers are slow to load, and most stations have no need of them.
+
+        control = Logic(world)
+    else:
+        control = Table(world)
     moves = Moves(world, control.reserved)
     detection = Detection(world, moves.after)
     outputs = control.cycle(detection)

@@ -10,7 +10,7 @@ class Detection:
         self.world, self.moved, self.system = world, moved, world.system
         system, station = world.system, world.layout.station
         self.faulty = self._one_faulty_element()
-        self._fails = event(system, "fail") if self.faulty else FALSE
+        self.fails = event(system, "fail") if self.faulty else FALSE
         self._wrong = Bits({f"{k} {n}": event(system, "wrong", f"{k} {n}") for k, n in sorted(station.injected)})
         self.shown: dict[str, int] = {}  # the sections that show occupied in this cycle
         self.was_shown: dict[str, int] = {}
@@ -47,7 +47,7 @@ class Detection:
         )
 
     def _failing(self, element: str) -> int:
-        return self.system.both(self.faulty[element], self._fails)
+        return self.system.both(self.faulty[element], self.fails)
 
     def rose(self, section: str | None) -> int:
         """The section has just gone from showing clear to showing occupied."""

@@ -30,11 +30,13 @@ def decide(
     goals: Sequence[Goal] | None = None,
     given: Iterable[Clause] = (),
     suspects: Iterable[Collection[int]] = (),
+    guessed: bool = False,
 ) -> Outcome:
     """Prove all the goals together, or find a run that breaks one. They are the system's own unless others are named.
 
     `given` clauses are taken on trust, and end up in the invariant: pass only what an earlier `Proved` has shown.
     Each of the `suspects` is a set of latches and inputs, around which `auto` looks for a counterexample before anything else.
+    Lemmas that are merely `guessed` are weeded out to the last before any is examined.
     """
     goals = system.goals if goals is None else goals
     statistics = Counter(obligations=0, solved=0, cached=0, lemmas=0)
@@ -52,7 +54,10 @@ def decide(
         with Workers(options.jobs, options.scheduler) as workers:
             ledger = Ledger(claims, options, workers, statistics)
             try:
-                trace = ledger.initiate() or ENGINES[options.engine](ledger, options)
+                trace = ledger.initiate()
+                if guessed and trace is None and options.engine != "bmc":
+                    _weed(ledger)
+                trace = trace or ENGINES[options.engine](ledger, options)
             finally:
                 ledger.close()
     except LimitReached as limit:
@@ -70,11 +75,16 @@ def _bmc(ledger: Ledger, options: Options) -> Trace | None:
     raise LimitReached(f"no counterexample up to depth {depth}, which proves nothing beyond it")
 
 
-def _kind(ledger: Ledger, options: Options) -> Trace | None:
+def _weed(ledger: Ledger) -> None:
+    """Houdini: drop the lemmas that fail, until none does."""
     claims = ledger.claims
-    depth = DEPTH if options.depth is None else options.depth
     while lemmas := [claim for failed in ledger.sweep() for claim in failed if claim not in claims.goals]:
         claims.drop(lemmas)
+
+
+def _kind(ledger: Ledger, options: Options) -> Trace | None:
+    depth = DEPTH if options.depth is None else options.depth
+    _weed(ledger)
     if ledger.outstanding() and (trace := k_induction(ledger, options, depth)):
         return trace
     if ledger.outstanding():

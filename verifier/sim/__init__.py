@@ -22,6 +22,10 @@ class Simulator:
         self.station, self.track = station, track or Track(station)
         self.ground, self._flank = Ground(self.track), Flank(self.track)
         self.control: Control = Table(self.track)
+        if station.logic:
+            from verifier.sim.logic import Logic  # Its parsers are slow to load.
+
+            self.control = Logic(self.track)
 
     def judge(self, state: State) -> Judge:
         return Judge(self.ground, self.control, self._flank, state)

@@ -10,6 +10,7 @@ from verifier.story.narrate import narrate, opening
 from verifier.system import Trace
 
 Ending = Callable[[Step], Breach | None]
+MOST_VARIABLES = 20  # lanes for the variables of a program
 _LANES = ("train", "signal", "route", "point", "section", "crossing", "line", "variable")
 
 
@@ -50,8 +51,16 @@ def recount(simulator: Simulator, scenario: Scenario, ending: Breach, *, witness
         lines = narrate(simulator, events, steps[index].state, steps[index + 1], views[index], views[index + 1])
         moments.append(Moment(tuple(lines), views[index + 1]))
     involved = dict.fromkeys([*(e for view in views for e in _active(view, views[0])), *ending.elements])
+    variables = [element for element in involved if element.kind == "variable" and element not in ending.elements]
+    for element in sorted(variables, key=lambda variable: _changes_after_start(variable.name, views), reverse=True)[MOST_VARIABLES:]:
+        del involved[element]
     lanes = sorted(involved, key=lambda element: _LANES.index(element.kind))
     return Story(scenario, tuple(moments), ending, tuple(lanes), witness=witness)
+
+
+def _changes_after_start(variable: str, views: list[View]) -> bool:
+    """The first scan changes every input that senses something at rest, which says little."""
+    return len({view.variables.get(variable) for view in views[1:]}) > 1
 
 
 def _active(view: View, first: View) -> Iterable[Element]:

@@ -51,7 +51,11 @@ def narrate(simulator: Simulator, events: frozenset[Event], before: State, step:
     command = next((event for event in events if event.kind in COMMANDS), Event(""))
     yield from _releases(events, command, old, new)
     yield from _command(command, step, new)
-    yield from (f"Variable {name} becomes {new.variables.get(name, 'FALSE')}." for name in _changed(old, new))
+    yield from (f"Relay {name}." for kind, name in sorted(events) if kind == "input" and " lags in move " in name)
+    changes: dict[str, list[str]] = {}
+    for name in _changed(old, new):
+        changes.setdefault(new.variables.get(name, "FALSE"), []).append(name)
+    yield from (f"{listed(names, most=12)} {'becomes' if len(names) == 1 else 'become'} {value}." for value, names in changes.items())
     for point in sorted(old.reverse ^ new.reverse):
         yield f"Point {point} starts to move to {'reverse' if point in new.reverse else 'normal'}."
     yield from (f"Line {line} turns {'down' if line in new.down else 'up'}." for line in sorted(old.down ^ new.down))

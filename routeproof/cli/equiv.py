@@ -1,0 +1,49 @@
+"""`routeproof equiv`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from dsl.text import read_bytes
+from dsl.xmltree import xml_text
+from routeproof.cli.common import pairs
+from routeproof.files import write_folder
+from routeproof.output.document import FORMAT, story_document
+from routeproof.output.terminal import say_story
+from routeproof.output.text import STYLES, progress, say, say_json
+from verifier.check import collector_paused
+from verifier.logic.equivalence import compare
+from verifier.logic.program import Program
+from verifier.logic.read import read_program
+from verifier.options import Options
+
+OUTCOMES = {
+    "equivalent": (0, "proved", "the outputs are the same for every sequence of inputs"),
+    "different": (1, "violated", "the sequence above tells them apart"),
+    "unknown": (3, "unknown", "a limit was reached"),
+}
+
+
+def _program(path: Path) -> Program:
+    file, _, unit = (str(path), "", "") if path.exists() or "#" not in path.name else str(path).rpartition("#")
+    return read_program(xml_text(read_bytes(file), file), file, unit or None)
+
+
+def run(arguments: Namespace) -> int:
+    old, new = _program(arguments.old), _program(arguments.new)
+    with progress() as report, collector_paused():
+        verdict, notes, story = compare(old, new, pairs(arguments.map, "--map"), Options(timeout=arguments.timeout, progress=report))
+    if arguments.out:
+        from routeproof.draw.timeline import render, timeline_dot
+
+        dot = story and timeline_dot(story, f"{arguments.old.name} against {arguments.new.name}")
+        write_folder(arguments.out, {"difference.dot": dot, "difference.svg": render(dot)} if dot else {}, force=arguments.force, job="equiv")
+    status, style, words = OUTCOMES[verdict]
+    if arguments.format == "json":
+        say_json({"format": FORMAT, "verdict": verdict, "notes": notes, "trace": story and story_document(story)})
+        return status
+    for note in notes:
+        say(("note: ", STYLES["note"]), note)
+    if story:
+        say_story(story)
+    say((f"{verdict}: ", STYLES[style]), words)
+    return status
