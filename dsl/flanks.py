@@ -56,8 +56,13 @@ class Flanks:
     def wanted_both_ways(self) -> frozenset[str]:
         """The points that protect one flank by lying normal, and another by lying reverse."""
         steps = {step for joint in self.track.live for way in self.track.ways(joint) for step in way.passes}
-        wanted = {setting for step in steps for leg in self.unused_legs(step) for setting in self.met(leg).points}
-        return frozenset(point for point, lie in wanted if lie == "normal" and (point, "reverse") in wanted)
+        legs, wanted, both = [leg for step in steps for leg in self.unused_legs(step)], dict[str, Position | None](), set[str]()
+        for leg in legs:
+            for point, lie in self.met(leg).points:
+                if wanted.setdefault(point, lie) != lie and point not in both:
+                    both.add(point)
+                    legs.append(Port("point", point, "toe"))  # The duty that it passes on may be wanted further out.
+        return frozenset(both)
 
     def fouling(self, way: Way) -> list[str]:
         """The sections in which a vehicle is in the way of a movement, apart from those that it runs through itself."""

@@ -157,8 +157,7 @@ class _Check:
             for name in new:
                 self.stories[name] = tell(self.simulator, scenario, breach_of(name))
             rest = [goal for goal in system.goals if goal.property not in self.stories]
-            crashed = any(goal.fatal for goal in expected)
-            trace = reach(system, rest, trace, self.options) if self.thorough and new and rest and not crashed else None
+            trace = reach(system, rest, trace, self.options) if self.thorough and new and rest else None
 
     def _possible(self, name: str, encoding: Encoding, proof: Proof | None) -> PropertyResult:
         body, simulator = self.station.properties[name].body, self.simulator

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from dsl.flanks import Flanks
 from dsl.model import Direction, Port, Position, Route, Setting
+from dsl.paths import route_path
 from dsl.track import Track, Way
 
 
@@ -55,6 +56,15 @@ class Needs:
                 found.setdefault(signal, []).append(route)
         return found
 
+    @cached_property
+    def routes_over(self) -> dict[str, list[Route]]:
+        """By section: the routes that are requested, and run over it."""
+        found: dict[str, list[Route]] = {}
+        for route in (route for route in self.station.routes.values() if route.kind != "automatic"):
+            for way in path.ways if (path := route_path(self.track, route)) else ():
+                found.setdefault(way.section, []).append(route)
+        return found
+
     def directions(self, ways: Iterable[Way]) -> list[tuple[str, Direction]]:
         return list(dict.fromkeys(filter(None, (self.track.line_entries.get(way.entry) for way in ways))))
 
@@ -92,14 +102,3 @@ class Needs:
                         yield Guard("point", point, way.section, position)
                     elif (toe := Port("point", point, "toe")) not in legs:
                         legs.append(toe)
-
-    @cached_property
-    def endangered(self) -> dict[str, list[str]]:
-        """For each section, those that a train which overruns into it stands foul of, or in the flank of."""
-        found: dict[str, set[str]] = {}
-        for joint in self.track.live if self.station.flank or any(s.fouls for s in self.station.sections.values()) else ():
-            for way in self.track.ways(joint):
-                for guard in (*self.fouling([way]), *self.flank([way])):
-                    if guard.kind == "section":
-                        found.setdefault(guard.name, set()).add(way.section)
-        return {name: sorted(sections) for name, sections in found.items()}

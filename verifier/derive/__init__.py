@@ -122,8 +122,11 @@ def _row(needs: Needs, route: Route, ways: tuple[Way, ...]) -> tuple[Route, list
 
 
 def _exclude(rows: dict[str, tuple[Route, list[Guard]]]) -> Iterator[Route]:
-    """Locks exclude most routes. Conflicts and flank signals are listed for those that they do not."""
-    over, past = defaultdict(list), defaultdict(list)
+    """Locks exclude most routes. Conflicts and flank signals are listed for those that they do not.
+
+    An overlap also locks the sections that a train which overran into it would stand foul of, or in the flank of.
+    """
+    over, past, endangered = defaultdict(list), defaultdict(list), defaultdict(set)
     for route, _ in rows.values():
         past[route.entry].append(route)
         for section in route.lock:
@@ -132,6 +135,7 @@ def _exclude(rows: dict[str, tuple[Route, list[Guard]]]) -> Iterator[Route]:
     signals: dict[str, list[str]] = defaultdict(list)
     for name, (_, guards) in rows.items():
         for kind, guard, beside, _ in guards:
+            endangered[guard].update([beside] * (kind == "section"))
             for other in {"section": over[guard], "signal": past[guard], "point": []}[kind]:
                 if beside not in other.lock and kind == "signal":
                     signals[name].append(guard)
@@ -139,4 +143,8 @@ def _exclude(rows: dict[str, tuple[Route, list[Guard]]]) -> Iterator[Route]:
                     conflicts[name].add(other.name)
                     conflicts[other.name].add(name)
     for name, (route, _) in rows.items():
-        yield replace(route, conflicts=tuple(sorted(conflicts[name])), flank_signals=tuple(dict.fromkeys(signals[name])))
+        widened = []
+        for overlap in route.overlaps:
+            more = sorted({other for section in overlap.lock for other in endangered[section]}.difference(overlap.lock, route.lock))
+            widened.append(replace(overlap, lock=(*overlap.lock, *more)))
+        yield replace(route, overlaps=tuple(widened), conflicts=tuple(sorted(conflicts[name])), flank_signals=tuple(dict.fromkeys(signals[name])))

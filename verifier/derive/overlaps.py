@@ -24,8 +24,7 @@ def overlaps(needs: Needs, exit: Exit, lock: Sequence[str], held: Sequence[Setti
         sections = [way.section for way in ways]
         points = tuple(dict.fromkeys(setting for way in ways for setting in way.settings))
         if len({*sections, *lock}) == len(sections) + len(lock) and not needs.clash((*held, *points)):
-            beside = [name for section in sections for name in needs.endangered.get(section, ()) if name not in lock]
-            beside += [guard.name for guard in needs.fouling(ways) if guard.name not in lock]
+            beside = [guard.name for guard in needs.fouling(ways) if guard.name not in lock]
             clear = tuple(name for name in needs.arrivals(sections) if name not in lock)
             found.append(Overlap(tuple(dict.fromkeys(sections + beside)), clear, points, RELEASE_TIME))
     found.sort(key=lambda overlap: sum(lie == "reverse" for _, lie in overlap.points))

@@ -139,6 +139,15 @@ class Scene:
         claim = self._train_claims.up_to[self.layout.joint_of[signal]]
         return self.system.any((claim, self.running[signal], self.overrunning(signal)))
 
+    @cached_property
+    def _head_claims(self) -> Flow:
+        return self._not_on_sight(lambda signal: FALSE)
+
+    def approaching(self, signal: str) -> int:
+        """The same, of a train that has passed the signal before."""
+        claim = self._head_claims.up_to[self.layout.joint_of[signal]]
+        return self.system.any((claim, self.running[signal], self.overrunning(signal)))
+
     def owed(self, signal: str) -> int:
         """This signal's zone is owed."""
         return self.system.either(self.main_claims.up_to[self.layout.joint_of[signal]], self.running[signal])

@@ -11,6 +11,7 @@ from verifier.results import InternalError
 from verifier.system import Goal, System, Trace
 
 WORK = 200_000
+SMALL = 300  # latches; a system with fewer is searched whole
 CROWDED = 60  # inputs that exclude each other; among more, only those of the known run are tried
 FURTHER = 6  # steps beyond the length of the known run
 
@@ -26,7 +27,7 @@ def reach(system: System, goals: Sequence[Goal], near: Trace | None, options: Op
     try:
         meter = Meter(options.timeout)
         centre = _stirred(graph, near) if near else graph.support(goal.holds for goal in goals)
-        region, _ = graph.around(centre, 1 if near else 2)
+        region, _ = graph.around(centre, SMALL if len(system.next) < SMALL else 1 if near else 2)
         if near and len(region & graph.groups.keys()) > CROWDED:
             used = near.start.union(*near.steps)
             region = graph.narrowed(region, {node for node in region if system.names[node] in used})

@@ -123,6 +123,10 @@ def solve(task: Task) -> bytes:
             break
         else:
             model = solver.model(len(task.slice.gates.widths))
+            if isinstance(model, list):  # A whole model, as literals, settles the other questions much sooner as a set.
+                refutes = set(model).isdisjoint
+                open_questions = [other for other in open_questions if not refutes(questions[other])]
+                continue
             open_questions = [
                 other
                 for other in open_questions

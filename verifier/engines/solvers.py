@@ -56,7 +56,7 @@ class MiniSat:
         self._meter.spend(variables // 20)
         model: list[int] = self._solver.get_model()
         # The solver has never heard of a last variable that is in no clause.
-        model += [-1] * (variables - len(model))
+        model += range(-len(model) - 1, -variables - 1, -1)
         return model
 
     def core(self) -> set[int]:

@@ -10,8 +10,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from verifier.engines.graph import Graph
 from verifier.system import Clause, System
 
-RUNS, CYCLES = 192, 260
-MOST_NEIGHBOURS = 400
+RUNS, CYCLES = 1024, 100
+SURPRISE = 5  # two literals that never meet are of interest only if chance would have made them meet this often
+MOST_NEIGHBOURS, WIDEST = 400, 40
 
 
 def samples(system: System, literals: Iterable[int], cycles: int = CYCLES) -> tuple[dict[int, int], int]:
@@ -21,12 +22,13 @@ def samples(system: System, literals: Iterable[int], cycles: int = CYCLES) -> tu
     gates = [(2 * node, terms) for node, terms in enumerate(system.gates) if terms]
     values = [0, everywhere] * len(system.gates)
 
-    def chance(node: int, rarities: list[int]) -> int:
-        """Buttons and timing are rare, by an amount that differs from run to run; the world is brisk."""
-        bits = rng.getrandbits(RUNS)
-        for rarity in rarities if system.names[node].startswith(("input:", "enter:", "turn:", "fail:", "wrong:")) else ():
-            bits &= rng.getrandbits(RUNS) | rarity
-        return bits
+    rare = [node for node in inputs if system.names[node].startswith(("input:", "enter:", "turn:", "fail:", "wrong:"))]
+    # Some runs are busy and some calm, and some let every button be pressed.
+    calm, crowded = (sum(1 << run for run in range(RUNS) if run % 8 in part) for part in ((0, 1, 2), (6, 7)))
+
+    def in_play() -> int:
+        """The runs in which a button is used at all for the next while. With all in play, no train would get anywhere."""
+        return (rng.getrandbits(RUNS) & rng.getrandbits(RUNS) & (rng.getrandbits(RUNS) | ~calm)) | (crowded & rng.getrandbits(RUNS))
 
     def settle(leaves: Mapping[int, int]) -> None:
         for node, bits in leaves.items():
@@ -42,14 +44,14 @@ def samples(system: System, literals: Iterable[int], cycles: int = CYCLES) -> tu
                 bits &= values[term]
             values[literal], values[literal + 1] = bits, bits ^ everywhere
 
-    settle({node: rng.getrandbits(RUNS) & (rng.getrandbits(RUNS) | everywhere // 3) for node in system.start_inputs})
+    settle({node: rng.getrandbits(RUNS) & (rng.getrandbits(RUNS) | everywhere // 15) for node in system.start_inputs})
     state = {node: values[literal] for node, literal in system.initial.items()}
     history: dict[int, list[int]] = {literal: [] for literal in literals}
     alive, living = everywhere, []
     for cycle in range(cycles):
-        if cycle % 20 == 0:
-            rarities = {node: [rng.getrandbits(RUNS) & rng.getrandbits(RUNS) for _ in range(3)] for node in inputs}
-        settle(state | {node: chance(node, rarities[node]) for node in inputs})
+        if cycle % 16 == 0:
+            playing = {node: in_play() & (in_play() if system.names[node].startswith("enter:") else everywhere) for node in rare}
+        settle(state | {node: rng.getrandbits(RUNS) & playing.get(node, everywhere) for node in inputs})
         living.append(alive)
         for literal, bits in history.items():
             bits.append(values[literal] & alive)
@@ -76,20 +78,38 @@ def mine(system: System, memory: Iterable[int], facts: Iterable[int] = (), *, al
     yield from (("constant", (latch ^ (not true[latch]),)) for latch in ours if not (true[latch] and true[latch ^ 1]))
     by_leaf: dict[int, list[int]] = defaultdict(list)
     for fact in facts:
-        for leaf in graph.support([fact]) if true[fact] and true[fact ^ 1] else ():
+        for leaf in graph.support([fact]):
             by_leaf[leaf].append(fact)
     around: dict[int, list[int]] = defaultdict(list)
-    own = set(varying)
+    own, implies = set(varying), defaultdict[int, set[int]](set)
+    total = states.bit_count()
+    counts = {literal: bits.bit_count() for literal, bits in true.items()}
     for latch in varying:
         others = {2 * node for node in near[latch >> 1]} & own if not all_pairs else own
         about = {fact for node in near[latch >> 1] for fact in by_leaf[node]}
         for fact in about:
             around[fact].append(latch)
         for other in sorted({other for other in others if other > latch} | about):
-            yield from (("pair", (a ^ 1, b ^ 1)) for a in (latch, latch ^ 1) for b in (other, other ^ 1) if not true[a] & true[b])
+            both = (true[latch] & true[other]).bit_count()
+            if other in about and both == counts[other]:  # A fact that is seldom or never seen still needs its reason.
+                yield "pair", (other ^ 1, latch)
+            for a, b, together in (
+                (latch, other, both),
+                (latch, other ^ 1, counts[latch] - both),
+                (latch ^ 1, other, counts[other] - both),
+                (latch ^ 1, other ^ 1, counts[latch ^ 1] - counts[other] + both),
+            ):
+                if not together and counts[a] * counts[b] >= SURPRISE * total:
+                    implies[a].add(b ^ 1)
+                    implies[b].add(a ^ 1)
         around[latch] = sorted(others - {latch})
+    for literal, implied in implies.items():  # What follows by way of a third, strictly in between, is left out.
+        steps = [step for step in implied if counts[step] > counts[literal]]
+        further = {end for step in steps for end in implied.intersection(implies.get(step, ())) if counts[end] > counts[step]} if steps else set()
+        yield from (("pair", (literal ^ 1, other)) for other in sorted(implied - further) if literal ^ 1 < other)
     for fact, latches in around.items():
-        yield from (("cover", (fact ^ 1, *cover)) for cover in _covers(true, fact, latches))
+        candidates = [latch for latch in latches if latch ^ 1 not in implies.get(fact, ())]
+        yield from (("cover", (fact ^ 1, *cover)) for cover in _covers(true, counts, fact, candidates))
 
 
 def _neighbours(reads: Mapping[int, set[int]], ours: list[int]) -> dict[int, set[int]]:
@@ -101,22 +121,22 @@ def _neighbours(reads: Mapping[int, set[int]], ours: list[int]) -> dict[int, set
     return {node: set(sorted(others, key=lambda other: abs(other - node))[:MOST_NEIGHBOURS]) for node, others in near.items()}
 
 
-def _covers(true: Mapping[int, int], fact: int, latches: list[int]) -> Iterator[Clause]:
+def _covers(true: Mapping[int, int], counts: Mapping[int, int], fact: int, latches: list[int]) -> Iterator[Clause]:
     """Latches of which one is true whenever the fact is, taking first those that most nearly imply it."""
     overlap = {latch: (true[fact] & true[latch]).bit_count() for latch in latches}
-    ranked = sorted((latch for latch in latches if overlap[latch]), key=lambda latch: -overlap[latch] / true[latch].bit_count())
-    for _ in range(2):
+    ranked = sorted((latch for latch in latches if overlap[latch]), key=lambda latch: -overlap[latch] / counts[latch])
+    for _ in range(3):
         left, chosen = true[fact], []
         for latch in ranked:
-            if left & true[latch]:
-                left &= ~true[latch]
+            if left and left & true[latch]:
+                left &= true[latch ^ 1]
                 chosen.append(latch)
-        if left:
+        if left or len(chosen) > WIDEST:
             return
         for latch in list(chosen):
             rest = true[fact]
             for other in chosen:
-                rest &= ~true[other] if other != latch else -1
+                rest &= true[other ^ 1] if other != latch else rest
             if not rest:
                 chosen.remove(latch)
         if len(chosen) > 1:

@@ -67,6 +67,8 @@ def waiting_routes(owners: Owners) -> Guesses:
                 yield name, (passed ^ 1, state.passed[leg - 1])
                 for owner in [owner for owner in found if owner.leg == leg][:1]:
                     yield name, (state.set ^ 1, passed, owner.owns)
+                    for seen in state.seen[state.row.place.get(owner.run.section, len(state.seen)) :][:1]:
+                        yield name, (seen ^ 1, passed, now.stray[owner.run.section])
 
 
 def trains_between_signals(owners: Owners) -> Guesses:
@@ -84,7 +86,8 @@ def first_lock_occupied(owners: Owners) -> Guesses:
     """The first lock still held behind an entered signal is occupied. Only a row that frees a point early needs it."""
     for state in owners.states:
         route, occupied = state.row.route, owners.now.occupied
-        if not route.release_after:
+        points, place_of = owners.layout.station.points, state.row.place
+        if not any(place_of.get(section, len(place_of)) < place_of.get(points[p].section, 0) for p, section in route.release_after):
             continue
         for place, seen in enumerate(state.seen):
             before = state.kept[place - 1] if place else FALSE
@@ -98,3 +101,16 @@ def arrivals(owners: Owners) -> Guesses:
         against = [owner.owns for owner in owners.of_section.get(run.section, ()) if owner.run.entry != run.entry]
         against += [lock.held for lock in owners.table.holders.overlap_locks.get(run.section, ())]
         yield run.section, (owners.now.claims[run.entry] ^ 1, owners.system.any(against) ^ 1)
+
+
+def flank_points_at_rest(owners: Owners) -> Guesses:
+    """A route's flank points have come to rest before it is used. That needs saying of those that could pass the duty on."""
+    now, system, layout = owners.now, owners.system, owners.layout
+    for state in owners.states if layout.station.flank else ():
+        if points := [point for point in state.row.wants.points if point in layout.flanks.wanted_both_ways]:
+            uses = []
+            for _, _, run, owns in owners.of_route[state.row.name]:
+                train = FALSE if run.way.entry.beyond.kind == "section" else now.at[run.entry]
+                uses.append(system.both(owns, system.either(now.claims[run.entry], system.both(train, now.stray[run.section] ^ 1))))
+            for point in points:
+                yield state.row.name, (system.any(uses) ^ 1, state.holding(state.row.point_goes[point]) ^ 1, now.lie.moving[point] ^ 1)

@@ -2,6 +2,7 @@
 
 from verifier.encode import Encoding
 from verifier.lemmas.owners import Guesses
+from verifier.system import FALSE
 
 
 def trains_are_whole(encoding: Encoding) -> Guesses:
@@ -29,7 +30,10 @@ def overruns(encoding: Encoding) -> Guesses:
     """A running train is just in rear of its signal, and an overrunning one is at the head of that signal's zone."""
     system, now, layout = encoding.system, encoding.world.now, encoding.world.layout
     for section, stray in now.stray.items():
-        yield section, (stray ^ 1, now.occupied[section])
+        ways_in = {spot.entry for signal in layout.zones_over[section] for spot in layout.zones[signal] if spot.section == section}
+        yield section, (stray ^ 1, *(now.at[entry] for entry in sorted(ways_in)))
+        for joint in layout.exits[section]:
+            yield section, (stray ^ 1, now.span.get(joint, FALSE) ^ 1, now.stray[layout.section[joint] or ""])
     for signal, spots in layout.zones.items():
         yield signal, (now.running[signal] ^ 1, now.facing(signal))
         yield signal, (system.several(now.over[signal].values()) ^ 1,)

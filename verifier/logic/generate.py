@@ -46,13 +46,13 @@ def generate(station: Station, file: str) -> tuple[str, Station]:
 
 
 class _Writer:
-    """Requests are served one after another, so buttons may be pressed together. Cancelling comes after them."""
+    """Buttons may be pressed together. Cancelling comes after requests, so that nothing it frees is taken in that scan."""
 
     def __init__(self, station: Station) -> None:
         self.station, self.track = station, Track(station)
         self.rows = [Row(self.track, route) for route in station.routes.values()]
         self.worked = [row for row in self.rows if row.route.kind != "automatic"]
-        self.declared: dict[str, dict[str, str]] = {"VAR_INPUT": {}, "VAR_OUTPUT": {}, "VAR": {}}
+        self.declared: dict[str, dict[str, str]] = {"VAR_INPUT": {}, "VAR_OUTPUT": {}, "VAR": {}, "VAR_TEMP": {}}
         self.wires: dict[tuple[str, str, str], Wire] = {}
         self._stems: dict[tuple[str, str], str] = {}
         self._taken: set[str] = set()
@@ -93,7 +93,7 @@ class _Writer:
         name = self.var(route, f"{purpose}_timer", declared_as="TON")
         if signal:
             self.wires[name, signal, purpose] = Wire("input", name, signal, f"{purpose} timer")
-        return f"{name}(IN := {start}, PT := T#{max(1, round((DEFAULT_TIME if preset is None else preset) * 1000))}ms);", f"{name}.Q"
+        return f"{name}(IN := {start} AND NOT {name}.Q, PT := T#{max(1, round((DEFAULT_TIME if preset is None else preset) * 1000))}ms);", f"{name}.Q"
 
     def clear(self, section: str) -> str:
         return self.wired("T", section, "clear")
@@ -162,7 +162,6 @@ class _Writer:
             call, over = self.timer(route, "approach", route.entry, cancelled, route.approach and route.approach.timer)
             yield call
             yield from _when(over, *self.forget(row, overlap=True))
-            yield call
         else:
             yield self.timer(route, "approach", route.entry, "FALSE", None)[0]
 
@@ -178,7 +177,6 @@ class _Writer:
         yield call
         for variable, overlap in zip(held, route.overlaps, strict=True):
             yield from _when(_all((timing, variable, _any([passed, *[over] * (overlap.timer is not None)]))), f"{variable} := FALSE", f"{timing} := FALSE")
-        yield call
 
     def available(self, row: Row, overlap: Overlap) -> str:
         def follows(first: Row, second: Row) -> bool:
@@ -201,11 +199,32 @@ class _Writer:
         against += [v for name in route.lock for other, v in self.holders["overlap", name] if other.route.exit != ("signal", route.entry)]
         against += [self.held("signal", s) for s in route.flank_signals] + [self.held("flank", s) for s in route.signals]
         asked = _any([self.var(route, "request", "VAR_INPUT"), *(f"NOT {self.clear(name)}" for name in route.set_when)])
-        allowed = _all((asked, *map(self.clear, row.listed), *(f"NOT {term}" for term in against), *self.can_have(row.settings)))
+        needs = [asked, *map(self.clear, row.listed), *(f"NOT {term}" for term in against), *self.can_have(row.settings)]
+        for index, overlap in enumerate(route.overlaps, 1):
+            yield f"{self.var(route, f'available{index}', 'VAR_TEMP')} := {self.available(row, overlap)};"
+        needs += [_any(self.var(route, f"available{n}", "VAR_TEMP") for n in range(1, len(held) + 1))] * bool(held)
+        yield f"{self.var(route, 'allowed', 'VAR_TEMP')} := {_all(needs)};"
+
+    def grant(self, row: Row, rivals: Iterable[Row]) -> Iterator[str]:
+        route = row.route
+        held = [self.var(route, f"overlap{n}") for n in range(1, len(route.overlaps) + 1)]
+        first = _all((self.var(route, "allowed", "VAR_TEMP"), f"NOT {_any(self.var(r.route, 'allowed', 'VAR_TEMP') for r in rivals)}"))
         taken = [self.var(route, "set"), *(self.var(route, f"due{leg or ''}") for leg in range(len(route.signals))), *self.progress(route)]
-        for overlap, variable in zip(route.overlaps, held, strict=True) if held else [(None, "")]:
-            condition = _all((allowed, self.available(row, overlap))) if overlap else allowed
-            yield from _when(condition, *(f"{name} := TRUE" for name in dict.fromkeys(filter(None, (*taken, variable)))))
+        chosen = [f"{name} := {_all((self.var(route, f'available{n + 1}', 'VAR_TEMP'), f'NOT {_any(held[:n])}'))}" for n, name in enumerate(held)]
+        yield from _when(first, *(f"{name} := TRUE" for name in dict.fromkeys(taken)), *chosen)
+
+    def grants(self) -> Iterator[str]:
+        """Of the routes that are allowed in one scan and have anything in common, the first in the table is set."""
+        users: dict[tuple[str, str], list[Row]] = defaultdict(list)
+        for row in self.worked:
+            route, overlaps = row.route, row.route.overlaps
+            things = {("section", name) for part in (route, *overlaps) for name in part.lock}
+            things |= {("point", p) for p, _ in row.settings + row.with_coupled(tuple(s for o in overlaps for s in o.points))}
+            things |= {("signal", name) for name in (*route.signals, *route.flank_signals)}
+            things |= {("conflict", "\n".join(sorted((name, route.name)))) for name in route.conflicts}
+            yield from self.grant(row, sorted({rival for thing in things for rival in users[thing]}, key=lambda rival: rival.name))
+            for thing in things:
+                users[thing].append(row)
 
     def points(self) -> Iterator[str]:
         for point in self.station.points:
@@ -259,6 +278,7 @@ class _Writer:
         parts = {
             "Passing and release": [line for row in self.worked for line in self.release(row)],
             "Requests": [line for row in self.worked for line in self.request(row)],
+            "Setting": list(self.grants()),
             "Points": list(self.points()),
             "Cancelling": [line for row in self.worked for line in self.cancel(row)],
             "What each route allows": [line for row in self.rows for line in self.shows(row)],

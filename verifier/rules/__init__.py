@@ -26,9 +26,9 @@ OF_EACH_ROUTE = (
 
 def findings(track: Track) -> list[Finding]:
     station = track.station
-    found = [*table.points(station), *table.duplicates(station)]
+    found = [*table.points(station), *table.duplicates(station), *table.automatic_conflicts(station)]
     if not station.joints:
-        return [*found, *table.near_misses(station), *table.one_way_conflicts(station, set())]
+        return [*found, *table.near_misses(station), *table.spellings(station), *table.one_way_conflicts(station, set())]
     needs, paths = Needs(track), dict[str, Path]()
     for name, route in station.routes.items():
         if (way := route_path(track, route)) is None:

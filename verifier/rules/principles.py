@@ -71,6 +71,12 @@ def overlaps(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
             message = f"has an overlap beyond signal {signal} that lacks {listed([*missing, *points.values()])}"
             fix = f"add {listed([*missing, *points.values()])} to its overlap"
             yield finding("missing-overlap", route, "overlap", message, fix, about)
+        for name in (name for name in sections if name in checked and route.kind != "automatic"):
+            rivals = [other for other in needs.routes_over.get(name, ()) if other.entry != signal and other is not route]
+            if rival := next((other for other in rivals if name not in overlap.lock or name not in other.lock), None):
+                message = f"has {name} in its overlap, but nothing keeps route {rival.name} off it until the train has stopped"
+                fix = f"put {name} in the lock lines of both the overlap and {rival.name}"
+                yield finding("missing-overlap", route, "overlap", message, fix, [*about, ("route", rival.name)])
         if overlap.with_route:
             message = f"frees its overlap with the route, while its train may still overrun signal {signal}"
             yield finding("early-overlap-release", route, "overlap", message, "release it after a time instead", about)

@@ -1,6 +1,7 @@
 """Rules that need no layout."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -81,3 +82,23 @@ def _one_slip_apart(one: str, other: str) -> bool:
     """They differ by letter case, punctuation, leading zeros or one dropped letter."""
     short, long = sorted((re.sub(r"[\W_]|(?<!\d)0+", "", name.casefold()) for name in (one, other)), key=len)
     return short == long or (bool(short) and any(long[:i] + long[i + 1 :] == short for i in range(len(long))))
+
+
+def spellings(station: Station) -> Iterator[Finding]:
+    """Sections whose names differ only in case or punctuation. The commoner spelling, or else the first, is taken as right."""
+    uses = Counter(name for route in station.routes.values() for name in (*route.lock, *route.clear))
+    usual: dict[str, str] = {}
+    for name, _ in uses.most_common():
+        usual.setdefault(re.sub(r"(?<=\D)[\W_]+", "", name.casefold()), name)
+    for route in station.routes.values():
+        for name in (*route.lock, *route.clear):
+            if (right := usual[re.sub(r"(?<=\D)[\W_]+", "", name.casefold())]) != name:
+                message = f"lists section {name}, which is {right} elsewhere"
+                yield finding("near-miss-section", route, "lock" if name in route.lock else "clear", message, f"write {right}", [("section", name)])
+
+
+def automatic_conflicts(station: Station) -> Iterator[Finding]:
+    for route in (route for route in station.routes.values() if route.kind == "automatic" and not route.directions):
+        for other in (name for name in route.conflicts if name > route.name and station.routes[name].kind == "automatic"):
+            message = f"and route {other} are both automatic, so each can see the other at stop and clear in the same cycle"
+            yield finding("same-cycle", route, "conflicts", message, "make one of them a route that is requested", [("route", other)])

@@ -39,8 +39,13 @@ class Flank:
     def both_ways(self) -> set[str]:
         steps = {step for joint in self.track.live for way in self.track.ways(joint) for step in way.passes}
         legs = {leg for step in steps for leg in self._unused(step)}
-        met = {port for leg in legs for kind, port, _ in self._walk(leg, lambda _: False) if kind == "guard"}
-        return {port.name for port in met if port.leg == "normal" and port._replace(leg="reverse") in met}
+        found: set[str] = set()
+        while True:
+            met = {port for leg in legs for kind, port, _ in self._walk(leg, lambda _: False) if kind == "guard"}
+            both = {port.name for port in met if port.leg == "normal" and port._replace(leg="reverse") in met}
+            if both == found:
+                return found
+            found, legs = both, legs | {Port("point", name, "toe") for name in both}
 
     def breaches(
         self, state: State, occupied: Container[str], ways: Sequence[tuple[tuple[str, str], Through]]

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from verifier.results import Finding, Story
 from verifier.rules.codes import CODES
+from verifier.wording import listed
 
 
 def blame(story: Story, findings: Iterable[Finding]) -> Finding | None:
@@ -23,4 +24,7 @@ def blame(story: Story, findings: Iterable[Finding]) -> Finding | None:
     def nearness(finding: Finding) -> tuple[bool, bool, bool]:
         return not ending.isdisjoint(finding.related), finding.severity == "error", not involved.isdisjoint(finding.related)
 
+    events = [event for step in (story.scenario.start, *story.scenario.steps) for event in sorted(step)]
+    if faults := list(dict.fromkeys(name for kind, name in events if kind in ("fault", "wrong"))):
+        return Finding("fault", "note", f"this run needs the fault `{listed(faults)}`")
     return max(filter(fits, findings), key=nearness, default=None)

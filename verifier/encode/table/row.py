@@ -59,13 +59,12 @@ class Row:
         return self.place.get(own) if self.route.sectional else None
 
     def behind(self, leg: int) -> tuple[set[str], set[str]]:
-        """The sections and the points that lie on the path only before one of the route's signals."""
+        """The sections and the points that lie on the path only before one of the route's signals, and are freed there."""
         before = [run for runs in self.legs[:leg] for run in runs]
         after = self.runs[len(before) :]
-        return (
-            {run.section for run in before} - {run.section for run in after},
-            {p for run in before for p, _ in run.way.settings} - {p for run in after for p, _ in run.way.settings},
-        )
+        ahead = {run.section for run in after}
+        needed = {p for run in after for p, _ in run.way.settings} | {p for p, name in self.route.release_after if name in ahead}
+        return {run.section for run in before} - ahead, {p for run in before for p, _ in run.way.settings} - needed
 
 
 def _latest(places: Iterable[int | None]) -> int | None:

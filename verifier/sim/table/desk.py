@@ -133,7 +133,7 @@ class Desk:
         return None
 
     def block(self, kind: str, name: str) -> Refusal | None:
-        if not any((kind, name) == element for element in self.station.blockable):
+        if (kind, name) not in self.station.blockable:
             return Refusal("blockable", f"{kind} {name} is not blockable")
         for use in self.routes.values() if kind != "point" and (kind, name) not in self.blocked else ():
             if use.set and name in (use.row.route.signals if kind == "signal" else use.row.listed):
