@@ -65,7 +65,9 @@ class Draft:
             first = getattr(self, field).setdefault(element.name, element)
             if first is not element:
                 hint = f"see also {first.place}" if first.place.file else ""
-                self.errors.append(Diagnostic("repeated", f"{noun} {element.name} is defined twice", element.place, hint))
+                self.errors.append(
+                    Diagnostic("repeated", f"{noun} {element.name} is defined twice", element.place, hint)
+                )
 
     def join(self, rear: Port, beyond: Port, place: Place = NOWHERE) -> Joint:
         """Joins two ports, and gives the joint for a signal that governs moves from `rear` to `beyond`."""
@@ -80,7 +82,8 @@ class Draft:
 
     def imply_sections(self) -> None:
         """Adds the sections of the points and crossings."""
-        for piece in (*self.points.values(), *self.crossings.values()):
+        pieces: list[Point | Crossing] = [*self.points.values(), *self.crossings.values()]
+        for piece in pieces:
             if piece.section not in self.sections:
                 self.sections[piece.section] = Section(piece.section, place=piece.place)
 

@@ -56,7 +56,11 @@ class Flanks:
     def wanted_both_ways(self) -> frozenset[str]:
         """The points that protect one flank by lying normal, and another by lying reverse."""
         steps = {step for joint in self.track.live for way in self.track.ways(joint) for step in way.passes}
-        legs, wanted, both = [leg for step in steps for leg in self.unused_legs(step)], dict[str, Position | None](), set[str]()
+        legs, wanted, both = (
+            [leg for step in steps for leg in self.unused_legs(step)],
+            dict[str, Position | None](),
+            set[str](),
+        )
         for leg in legs:
             for point, lie in self.met(leg).points:
                 if wanted.setdefault(point, lie) != lie and point not in both:

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
-from lark import Lark, Token, Transformer, Tree, UnexpectedToken
+from lark import Lark, Token, Transformer, UnexpectedToken
 from lark.lexer import Lexer
 
 from dsl import limits
@@ -14,7 +14,12 @@ from dsl.lexer import place_of, tokens
 from dsl.syntax_errors import unexpected
 from dsl.text import fold
 
-Node = Tree[Any]
+
+class Node(Protocol):
+    """A Lark tree whose children have the shapes that the grammar and `_Lists` give them."""
+
+    data: str
+    children: list[Any]
 
 
 class _Lists(Transformer[Token, Node]):
@@ -60,7 +65,7 @@ class _Parse:
     def __init__(self, file: str, errors: list[Diagnostic]) -> None:
         self.file, self.errors = file, errors
         lark, self.terminals = _lark()
-        self.parser = lark.parse_interactive("")
+        self.parser: Any = lark.parse_interactive("")
         self.state = self.parser.parser_state
         self.braces: list[Token] = []  # those still open
         self.mark()

@@ -3,7 +3,7 @@
 from lark import Token
 
 from dsl.build import Draft
-from dsl.diagnostics import InputError, did_you_mean
+from dsl.diagnostics import Diagnostic, InputError, did_you_mean
 from dsl.model import Joint, Port, PortKind, Signal
 from dsl.parser import Node
 from dsl.source import Source, values
@@ -21,7 +21,9 @@ def read_track(source: Source, stops: list[Node], draft: Draft) -> None:
             raise source.error("signal-position", f"signal {name.value} has track on one side only", name, hint)
     if len(stops) == 1:
         raise source.error("syntax", "this track line joins nothing", _name(stops[0]), "go on with `--`")
-    errors = []
+    errors: list[Diagnostic] = []
+    left: Port | None
+    right: Port | None
     behind: Port | None = None
     signals: list[Node] = []
     for index, stop in enumerate(stops):

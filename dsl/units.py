@@ -47,7 +47,9 @@ def split(text: str, place: Place = NOWHERE) -> tuple[Fraction, str]:
     """The number, and the unit in its usual spelling, which may be empty."""
     text = clean(text).strip().replace("\u2212", "-")
     if len(text) > limits.NUMBER_LENGTH:
-        raise InputError(Diagnostic("limit", f"a quantity is over the limit of {limits.NUMBER_LENGTH} characters", place))
+        raise InputError(
+            Diagnostic("limit", f"a quantity is over the limit of {limits.NUMBER_LENGTH} characters", place)
+        )
     found = _QUANTITY.fullmatch(text)
     if not found:
         # 1,500 m is a metre and a half to some, and nearly a mile to others.

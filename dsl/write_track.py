@@ -35,7 +35,10 @@ def wrap(head: str, items: Iterable[str], separator: str = ",") -> str:
 
 
 def track_lines(station: Station) -> Iterator[str]:
-    """Every section is written left to right. Where two lie opposite ways, their joint names its legs, and goes last."""
+    """Every section is written left to right.
+
+    Where two lie opposite ways, their joint names its legs, and goes last.
+    """
     signals: dict[Joint, list[str]] = {}
     for name, signal in sorted(station.signals.items()):
         signals.setdefault(signal.joint, []).append(quote(name))

@@ -59,7 +59,9 @@ class _Builder:
 
     def start(self, tag: str, attributes: dict[str, str]) -> None:
         place = Place(self.file, self.parser.parser.CurrentLineNumber, self.parser.parser.CurrentColumnNumber + 1)
-        node = Node(tag.rpartition("}")[2], {key.rpartition("}")[2]: clean(value) for key, value in attributes.items()}, place)
+        node = Node(
+            tag.rpartition("}")[2], {key.rpartition("}")[2]: clean(value) for key, value in attributes.items()}, place
+        )
         if len(self.stack) > DEPTH:
             raise node.error(f"this is nested more deeply than the limit of {DEPTH}")
         self.stack[-1].children.append(node)
@@ -94,8 +96,14 @@ def parse_xml(text: str, file: str) -> Node:
         builder.parser.feed(re.sub(r"^(\s*)<\?xml[^>]*\?>", r"\1", text))
         builder.parser.close()
     except DefusedXmlException:
-        raise InputError(Diagnostic("xml", "this XML declares entities, which are not read", Place(file), "expand them first")) from None
+        raise InputError(
+            Diagnostic("xml", "this XML declares entities, which are not read", Place(file), "expand them first")
+        ) from None
     except ParseError as error:
         line, column = error.position
-        raise InputError(Diagnostic("xml", f"this is not well-formed XML: {expat.ErrorString(error.code)}", Place(file, line, column + 1))) from None
+        raise InputError(
+            Diagnostic(
+                "xml", f"this is not well-formed XML: {expat.ErrorString(error.code)}", Place(file, line, column + 1)
+            )
+        ) from None
     return builder.stack[0].children[0]

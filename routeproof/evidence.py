@@ -30,7 +30,9 @@ def timestamp() -> str:
     try:
         return (datetime.fromtimestamp(int(epoch), UTC) if epoch else datetime.now(UTC)).strftime("%Y-%m-%dT%H:%M:%SZ")
     except (ValueError, OverflowError, OSError):
-        raise InputError(Diagnostic("usage", f"SOURCE_DATE_EPOCH is `{epoch}`, not a whole number of seconds")) from None
+        raise InputError(
+            Diagnostic("usage", f"SOURCE_DATE_EPOCH is `{epoch}`, not a whole number of seconds")
+        ) from None
 
 
 @dataclass
@@ -63,8 +65,12 @@ class Evidence:
         files: dict[str, str | bytes] = {**inputs, "station.ilk": write(replace(station, logic=logic))}
         files |= {f"timelines/{name}": content for name, content in story_files(result).items()}
         if result.verdict == "proved" and result.proof:
-            files["certificate.json"] = certificate_text(station, self.faults, result, result.proof, hashes, self.created)
-            files |= {f"obligations/{name}.smt2": text for name, text in obligations(result.proof, station.name).items()}
+            files["certificate.json"] = certificate_text(
+                station, self.faults, result, result.proof, hashes, self.created
+            )
+            files |= {
+                f"obligations/{name}.smt2": text for name, text in obligations(result.proof, station.name).items()
+            }
         return files | {"report.html": self._report(hashes, files.get("certificate.json"))}
 
     def _report(self, hashes: dict[str, str], certificate: str | bytes | None) -> str:

@@ -30,7 +30,9 @@ def _put(path: Path, data: bytes) -> None:
         part.write_bytes(data)
         part.replace(target)
     except OSError as error:
-        raise InputError(Diagnostic("unwritable", f"this cannot be written: {error.strerror}", Place(str(path)))) from None
+        raise InputError(
+            Diagnostic("unwritable", f"this cannot be written: {error.strerror}", Place(str(path)))
+        ) from None
     finally:
         with suppress(OSError):
             part.unlink()

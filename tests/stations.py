@@ -48,7 +48,9 @@ def _layout(rng, pieces, kinds):
         for rear, beyond in zip(ports[::2], ports[1::2], strict=True):
             joint = draft.join(rear, beyond)
             for way in (joint, joint.back):
-                if rng.random() < (0.6 if way.beyond.kind in ("point", "crossing") else 0.3 if way.beyond.leg else 0.03):
+                if rng.random() < (
+                    0.6 if way.beyond.kind in ("point", "crossing") else 0.3 if way.beyond.leg else 0.03
+                ):
                     draft.add(Signal(f"G{len(draft.signals) + 1}", way))
 
     for number in range(1, pieces + 1):
@@ -101,19 +103,26 @@ def wild_station(seed):
 
     station = random_layout(rng, rng.randint(1, 4))
     plain = sorted({port.name for joint in station.joints for port in joint if port.kind == "section"})
-    sections = {name: replace(section, length=Fraction(rng.choice((50, 100, 200)))) for name, section in station.sections.items()}
+    sections = {
+        name: replace(section, length=Fraction(rng.choice((50, 100, 200))))
+        for name, section in station.sections.items()
+    }
     for name in some(plain, 0.08):
         sections[name] = replace(sections[name], fouls=(Foul("P1"),))
     signals = {name: replace(signal, aspects=rng.choice((2, 2, 3, 4))) for name, signal in station.signals.items()}
     for number, name in enumerate(some(signals, 0.1)):
-        signals[f"D{number}"] = Signal(f"D{number}", signals[rng.choice(sorted(station.signals))].joint, repeats=(name,))
+        signals[f"D{number}"] = Signal(
+            f"D{number}", signals[rng.choice(sorted(station.signals))].joint, repeats=(name,)
+        )
     elements = {"point": station.points, "signal": station.signals, "section": sections}
     wrong = {"missed": sections, "detection": station.points, "stuck": signals, "crossed": signals}
     station = replace(
         station,
         sections=sections,
         signals=signals,
-        overlap=rng.choice((None, None, Reach(Fraction(1), "section"), Reach(Fraction(2), "section"), Reach(Fraction(150), "m"))),
+        overlap=rng.choice(
+            (None, None, Reach(Fraction(1), "section"), Reach(Fraction(2), "section"), Reach(Fraction(150), "m"))
+        ),
         flank=rng.random() < 0.3,
         shared_overlaps=rng.random() < 0.3,
         couples=(tuple(sorted(station.points)[:2]),) if len(station.points) > 1 and rng.random() < 0.2 else (),
@@ -131,8 +140,13 @@ def wild_station(seed):
         onward = [route for route in station.routes.values() if first.exit == ("signal", route.entry)]
         if onward and rng.random() < 0.3:
             then = rng.choice(onward)
-            both = {field: getattr(first, field) + getattr(then, field) for field in ("lock", "clear", "points", "close", "conflicts")}
-            routes[f"{first.name}+"] = replace(first, name=f"{first.name}+", via=(then.entry,), exit=then.exit, overlaps=then.overlaps, **both)
+            both = {
+                field: getattr(first, field) + getattr(then, field)
+                for field in ("lock", "clear", "points", "close", "conflicts")
+            }
+            routes[f"{first.name}+"] = replace(
+                first, name=f"{first.name}+", via=(then.entry,), exit=then.exit, overlaps=then.overlaps, **both
+            )
     station = replace(station, routes=routes)
     for _ in range(rng.choice((0, 0, 1, 3))):
         if mistakes := list(mutations(station)):
@@ -146,10 +160,29 @@ def _varied(rng, station, route):
     if rng.random() < 0.15:
         changes["release"] = "complete"
     if rng.random() < 0.1:
-        changes["flank_signals"] = (rng.choice([name for name, signal in station.signals.items() if not signal.repeats]),)
+        changes["flank_signals"] = (
+            rng.choice([name for name, signal in station.signals.items() if not signal.repeats]),
+        )
     if station.signals[route.entry].aspects > 2 and rng.random() < 0.1:
         changes["aspects"] = (AspectRule("clear", rng.choice((None, route.entry))),)
     if route.overlaps and rng.random() < 0.2:
         loose = tuple(Setting(point, None) for point, _ in route.overlaps[0].points)
         changes["overlaps"] = (replace(route.overlaps[0], points=loose, timer=rng.choice((None, Fraction(60)))),)
     return replace(route, **changes)
+
+
+def model(name):
+    return next(MODELS.glob(f"*/{name}.ilk"))
+
+
+def edited(name, *changes):
+    """The text of a shipped station, with the first of each old text replaced by the new."""
+    text = model(name).read_text(encoding="utf-8")
+    for old, new in zip(changes[::2], changes[1::2], strict=True):
+        assert old in text
+        text = text.replace(old, new, 1)
+    return text
+
+
+def violated(result):
+    return {item.name for item in result.properties if item.status == "violated"}

@@ -14,23 +14,37 @@ def assumptions(track: Track) -> Iterator[Assumption]:
     faults = listed(sorted(f"{fault} {name}" for fault, name in station.injected))
     but = f", but for the injected faults ({faults})" if faults else ""
     yield Assumption("layout", "The layout describes the track on the ground.")
-    yield Assumption("detection", f"A train always shows its section occupied, and a point is detected only where it lies{but}.")
+    yield Assumption(
+        "detection", f"A train always shows its section occupied, and a point is detected only where it lies{but}."
+    )
     yield Assumption("aspects", f"A signal never shows more than the interlocking asks of it{but}.")
-    yield Assumption("stops-at-signal", "A train stops at a signal that it finds at stop, and does not divide or roll back.")
+    yield Assumption(
+        "stops-at-signal", "A train stops at a signal that it finds at stop, and does not divide or roll back."
+    )
     yield Assumption("cycle", "The interlocking sees every section that a train enters, for at least one cycle.")
-    yield Assumption("turning", "A train turns only when it is wholly inside one plain section, with a signal behind it.")
+    yield Assumption(
+        "turning", "A train turns only when it is wholly inside one plain section, with a signal behind it."
+    )
     if not station.logic:
         yield Assumption("track-locking", "A point is locked while its own section shows occupied.")
-        yield Assumption("passing", "A signal counts as passed when the section beyond it becomes occupied while it is at proceed.")
+        yield Assumption(
+            "passing", "A signal counts as passed when the section beyond it becomes occupied while it is at proceed."
+        )
     if track.stretches:
         signals = listed(track.stretches)
-        yield Assumption("neighbour", f"The neighbour sends a train towards {signals} only onto free track that no route has.")
+        yield Assumption(
+            "neighbour", f"The neighbour sends a train towards {signals} only onto free track that no route has."
+        )
         if requires_overlaps(station):
             yield Assumption("neighbour-overlap", f"The overlap beyond {signals} is the neighbour's duty.")
     if any(route.kind != "automatic" and (route.approach is None or route.approach.sections) for route in routes):
-        yield Assumption("cancel-timer", "The timer of a cancelled route outlasts the train's run to a stop or past the signal.")
+        yield Assumption(
+            "cancel-timer", "The timer of a cancelled route outlasts the train's run to a stop or past the signal."
+        )
     if any(route.kind != "automatic" for route in routes):
-        yield Assumption("approach-reach", "A train that is not yet in the section in rear of a signal can stop if it is put back.")
+        yield Assumption(
+            "approach-reach", "A train that is not yet in the section in rear of a signal can stop if it is put back."
+        )
     if requires_overlaps(station):
         yield Assumption("overrun-within-overlap", "A train that overruns a signal stops within the required overlap.")
     if any(overlap.timer is not None for route in routes for overlap in route.overlaps):
@@ -38,7 +52,9 @@ def assumptions(track: Track) -> Iterator[Assumption]:
     if station.shared_overlaps:
         yield Assumption("one-overrun", "Two trains do not overrun into a shared overlap at the same time.")
     if station.level_crossings:
-        yield Assumption("crossing-warning", "Road users have had their warning by the time that a train reaches a level crossing.")
+        yield Assumption(
+            "crossing-warning", "Road users have had their warning by the time that a train reaches a level crossing."
+        )
     if station.lines:
         yield Assumption("single-line", "A train on a single line starts in its direction, and does not turn there.")
     if any(route.kind in ("shunt", "call-on") for route in routes):
@@ -48,9 +64,19 @@ def assumptions(track: Track) -> Iterator[Assumption]:
         yield Assumption("one-fault", f"One element fails in a run ({kinds}), as often and as briefly as it likes.")
         yield Assumption("stops-on-fault", "A train stops at a signal that a fault has put back or darkened.")
     if station.logic:
-        yield Assumption("logic-timers", "A timer of the logic may run out in any later scan: its length is not modelled.")
-        timed = {state: {w.element for w in station.logic.wires if w.state == state} for state in ("approach timer", "overlap timer")}
+        yield Assumption(
+            "logic-timers", "A timer of the logic may run out in any later scan: its length is not modelled."
+        )
+        timed = {
+            state: {w.element for w in station.logic.wires if w.state == state}
+            for state in ("approach timer", "overlap timer")
+        }
         if unjudged := [signal for signal in track.signal_at.values() if signal not in timed["approach timer"]]:
-            yield Assumption("logic-put-back", f"A train stops if the logic puts back {listed(unjudged, 'or')}: no approach timer is wired there.")
+            yield Assumption(
+                "logic-put-back",
+                f"A train stops if the logic puts back {listed(unjudged, 'or')}: no approach timer is wired there.",
+            )
         if any(timed.values()):
-            yield Assumption("wired-timers", "A timer that is wired to a signal outlasts the train's run to a stop there.")
+            yield Assumption(
+                "wired-timers", "A timer that is wired to a signal outlasts the train's run to a stop there."
+            )

@@ -92,7 +92,13 @@ class _Check:
         with aside(partial(self._exercises, quiet if forked else self._options.progress), forked) as exercised:
             self._options.progress("encoding", 0, 0)
             encoding = encode(station, self.track)
-            outcome = decide(encoding.system, candidates(encoding), self.options, suspects=suspects(encoding, found), guessed=bool(station.logic))
+            outcome = decide(
+                encoding.system,
+                candidates(encoding),
+                self.options,
+                suspects=suspects(encoding, found),
+                guessed=bool(station.logic),
+            )
             worked = exercised()
         proof = Proof(encoding.system, outcome.invariant, outcome.k) if isinstance(outcome, Proved) else None
         if isinstance(outcome, Refuted):
@@ -108,7 +114,9 @@ class _Check:
             if name in station.properties and station.properties[name].kind == "possible":
                 results.append(self._possible(name, encoding, proof))
             elif story := self.stories.get(name):
-                results.append(PropertyResult(name, "violated", instances[name], replace(story, blame=self._blame(story, found))))
+                results.append(
+                    PropertyResult(name, "violated", instances[name], replace(story, blame=self._blame(story, found)))
+                )
             elif proof:
                 results.append(PropertyResult(name, "proved", instances[name]))
             else:
@@ -116,7 +124,9 @@ class _Check:
                 results.append(PropertyResult(name, "unknown", instances[name], details=(reason,)))
         distances = judge(self.track)
         rests_on = distances.applied_to(assumptions(self.track))
-        return Result(station, (*results, *distances.results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics)
+        return Result(
+            station, (*results, *distances.results), tuple(found), rests_on, tuple(worked), proof, outcome.statistics
+        )
 
     def _blame(self, story: Story, found: list[Finding]) -> Finding | None:
         if not self.station.logic:
@@ -134,7 +144,9 @@ class _Check:
 
     def _exercises(self, progress: Progress) -> list[Exercise]:
         worked = []
-        for exercise in exercises(Simulator(self.station, self.track)) if self.thorough and not self.station.logic else ():
+        for exercise in (
+            exercises(Simulator(self.station, self.track)) if self.thorough and not self.station.logic else ()
+        ):
             worked.append(exercise)
             progress("working the routes", len(worked), len(self.station.routes))
             if self._deadline is not None and monotonic() > self._deadline:
@@ -162,7 +174,9 @@ class _Check:
     def _possible(self, name: str, encoding: Encoding, proof: Proof | None) -> PropertyResult:
         body, simulator = self.station.properties[name].body, self.simulator
         if proof is None:
-            return PropertyResult(name, "unknown", 1, details=("a witness is sought only in a station that is proved safe",))
+            return PropertyResult(
+                name, "unknown", 1, details=("a witness is sought only in a station that is proved safe",)
+            )
         if isinstance(body, Journey):
             run = "a journey needs the built-in interlocking" if self.station.logic else journey(simulator, body.routes)
             if isinstance(run, str):
@@ -184,7 +198,10 @@ class _Check:
     def _has_gap(self, names: Sequence[str]) -> bool:
         """Some route of a journey starts neither where the one before ends, nor where its train could turn."""
         for before, after in pairwise(names):
-            path, joint = route_path(self.track, self.station.routes[before]), self.station.signals[self.station.routes[after].entry].joint
+            path, joint = (
+                route_path(self.track, self.station.routes[before]),
+                self.station.signals[self.station.routes[after].entry].joint,
+            )
             if not path or not path.ways or not any(joint in (path.ways[-1].exit, way.entry.back) for way in path.ways):
                 return True
         return False

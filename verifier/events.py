@@ -38,7 +38,10 @@ COMMANDS = {  # at most one a cycle
 
 
 class Event(NamedTuple):
-    """Its text, `kind:name`, is the name of its input in the transition system. A user's logic adds kinds of its own."""
+    """Its text, `kind:name`, is the name of its input in the transition system.
+
+    A user's logic adds kinds of its own.
+    """
 
     kind: str
     name: str = ""

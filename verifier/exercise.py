@@ -22,7 +22,9 @@ class Driver:
 
     def cycle(self, *events: Event) -> bool:
         """Points and barriers never dawdle here."""
-        helpful = [Event("settle", point) for point in self.state.moving] + [Event("close", x) for x in self.state.called]
+        helpful = [Event("settle", point) for point in self.state.moving] + [
+            Event("close", x) for x in self.state.called
+        ]
         self.steps.append(frozenset((*events, *helpful)))
         step = self.simulator.step(self.state, self.steps[-1], judged=False)
         self.state = step.state
@@ -63,7 +65,9 @@ def exercise(simulator: Simulator, route: Route) -> Exercise:
     ways = path.ways if path else ()
     joint = simulator.station.signals[route.entry].joint
     start = [Event("down", line) for line, direction in route.directions if direction == "down"]
-    approaches = [w for e in track.entries.get(track.section_of(joint.rear) or "", ()) for w in track.ways(e) if w.exit == joint]
+    approaches = [
+        w for e in track.entries.get(track.section_of(joint.rear) or "", ()) for w in track.ways(e) if w.exit == joint
+    ]
     settings = [*(approaches[0].settings if approaches else ()), *(route.points if route.kind == "automatic" else ())]
     start += [Event("reverse", track.couples[point][0]) for point, lie in settings if lie == "reverse"]
     entries = [way.entry for way in approaches[:1]]

@@ -23,7 +23,11 @@ def with_faults(station: Station, faults: Iterable[str]) -> Station:
             kinds.update(right if kind == "all" else [kind])
         else:
             known = ["all", *right, *(f"{fault}:NAME" for fault in wrong)]
-            raise InputError(Diagnostic("fault", f"`{item}` is not a fault", hint=did_you_mean(item, known) or f"use {', '.join(known)}"))
+            raise InputError(
+                Diagnostic(
+                    "fault", f"`{item}` is not a fault", hint=did_you_mean(item, known) or f"use {', '.join(known)}"
+                )
+            )
     if not kinds and not injected:
         return station
     station = replace(station, faults=station.faults | kinds, injected=station.injected | injected)

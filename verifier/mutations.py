@@ -39,11 +39,13 @@ def mutations(station: Station) -> Iterator[Mutation]:
             for section in route.approach.sections:
                 left = tuple(name for name in route.approach.sections if name != section)
                 approach = Approach(left, route.approach.timer if left else None)
-                yield Mutation("drop-approach", "approach", f"drop {section} from approach", replace(route, approach=approach))
+                yield Mutation(
+                    "drop-approach", "approach", f"drop {section} from approach", replace(route, approach=approach)
+                )
 
 
 def _with(row: Row, field: str, index: int, *items: object) -> Row:
-    old = getattr(row, field)
+    old: tuple[object, ...] = getattr(row, field)
     changes: dict[str, Any] = {field: (*old[:index], *items, *old[index + 1 :])}
     if isinstance(row, Route) and field == "lock" and len(old) == 1:
         changes["release"] = "sectional" if row.sectional else "complete"
@@ -52,7 +54,9 @@ def _with(row: Row, field: str, index: int, *items: object) -> Row:
 
 def _cells(row: Row) -> Iterator[tuple[str, str, str, Row]]:
     for field, cell in _LISTS.items():
-        kind = {"conflicts": "drop-conflict", "close": "drop-crossing", "flank": "drop-signal"}.get(cell, "drop-section")
+        kind = {"conflicts": "drop-conflict", "close": "drop-crossing", "flank": "drop-signal"}.get(
+            cell, "drop-section"
+        )
         for index, name in enumerate(getattr(row, field, ())):
             yield kind, cell, f"drop {name} from {cell}", _with(row, field, index)
     for field, cell in _SETTINGS.items():
@@ -70,4 +74,6 @@ def _releases(station: Station, route: Route) -> Iterator[Mutation]:
         earlier = route.lock[: route.lock.index(goes_with)] if goes_with in route.lock else route.lock[:-2]
         for section in earlier:
             lines = (*(line for line in route.release_after if line[0] != point), (point, section))
-            yield Mutation("early-release", "release", f"release {point} after {section}", replace(route, release_after=lines))
+            yield Mutation(
+                "early-release", "release", f"release {point} after {section}", replace(route, release_after=lines)
+            )

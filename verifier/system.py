@@ -55,7 +55,9 @@ class System:
         self.start_inputs: set[int] = set()
         self.exclusive: list[list[int]] = []  # input literals
         self.goals: list[Goal] = []
-        self.hints: dict[int, list[Clause]] = {}  # by a goal's literal: what may be worth proving first, of the same step
+        self.hints: dict[
+            int, list[Clause]
+        ] = {}  # by a goal's literal: what may be worth proving first, of the same step
         self._known: dict[tuple[int, ...], int] = {}
         self._primed: dict[int, int] = {0: FALSE}
 
@@ -158,7 +160,9 @@ class System:
         return values
 
     def run(self, trace: Trace) -> Sequence[bytearray]:
-        """Every literal's value in each state of a run, with the inputs of the step that leaves it (none at the end)."""
+        """Every literal's value in each state of a run, with the inputs of the step that leaves it (none at the
+        end).
+        """
         nodes = {name: node for node, name in self.names.items() if node not in self.next}
         values = self.evaluate(nodes[name] for name in trace.start if name in nodes)
         state = [node for node, literal in self.initial.items() if values[literal]]

@@ -10,9 +10,7 @@ from dsl.validate import facts, joints, table, ways
 from dsl.validate.scope import Scope
 
 
-def validate(
-    station: Station, places: Mapping[object, Place] | None = None, known: Iterable[Diagnostic] = ()
-) -> None:
+def validate(station: Station, places: Mapping[object, Place] | None = None, known: Iterable[Diagnostic] = ()) -> None:
     """Raises InputError with every reason found, after those already `known`.
 
     `places` locates what has no place in the model, such as the joint of each `Port`.

@@ -136,7 +136,7 @@ def _couples(scope: Scope) -> Problems:
 def _train(scope: Scope, train: TrainType) -> Problems:
     yield from _amounts(f"train {train.name}", train, TRAIN_FIELDS, train.place)
     sloping = (section for section in scope.station.sections.values() if section.gradient)
-    steepest = max(sloping, key=lambda section: abs(section.gradient or 0), default=None)
+    steepest = max(sloping, key=lambda section: abs(section.gradient or Fraction(0)), default=None)
     for brake in BRAKES:
         bands, what = getattr(train, brake), f"the {brake} brake of train {train.name}"
         if not bands:

@@ -4,7 +4,7 @@ from collections import Counter
 
 from dsl import limits
 from dsl.diagnostics import Diagnostic, Place, did_you_mean
-from dsl.model import Joint, Port, Station
+from dsl.model import Crossing, Joint, Point, Port, Station
 from dsl.track import LEGS
 from dsl.validate.scope import Misnamed, Problems, Scope, spelling
 
@@ -24,7 +24,7 @@ def check(scope: Scope) -> Problems:
 
 def _ports(station: Station) -> dict[Port, tuple[str, Place]]:
     """Every port that must be joined, with its section and the place of its piece."""
-    ports = {}
+    ports: dict[Port, tuple[str, Place]] = {}
     for name, point in station.points.items():
         ports |= {Port("point", name, leg): (point.section, point.place) for leg in LEGS[point.kind]}
     for name, crossing in station.crossings.items():
@@ -37,7 +37,7 @@ def _ports(station: Station) -> dict[Port, tuple[str, Place]]:
 
 def _sections(scope: Scope) -> Problems:
     station = scope.station
-    pieces = [*station.points.values(), *station.crossings.values()]
+    pieces: list[Point | Crossing] = [*station.points.values(), *station.crossings.values()]
     count = Counter(piece.section for piece in pieces)
     for piece in pieces:
         yield from scope.defined("section", [piece.section], piece.name, piece.place)
@@ -73,7 +73,9 @@ def _joined_once(scope: Scope, ports: dict[Port, tuple[str, Place]]) -> Problems
             yield Diagnostic("unjoined", message, scope.place(other, ports[port][1]), hint)
         else:
             hint = f"join it in a track line, if only as `track {port.name}.{port.leg} -- buffer`"
-            yield Diagnostic("unjoined", f"{_words(port)} is joined to nothing", scope.place(None, ports[port][1]), hint)
+            yield Diagnostic(
+                "unjoined", f"{_words(port)} is joined to nothing", scope.place(None, ports[port][1]), hint
+            )
     for port in sorted(port for port in uses if uses[port] > 1 or port not in ports):
         if port.kind in ("open", "buffer"):
             if port.name:
@@ -127,5 +129,7 @@ def _words(port: Port) -> str:
     if port.kind == "section":
         return f"the {port.leg} end of section {port.name}"
     if port.kind in ("open", "buffer"):
-        return f"{port.kind} end {port.name}" if port.name else f"{'an' if port.kind == 'open' else 'a'} {port.kind} end"
+        return (
+            f"{port.kind} end {port.name}" if port.name else f"{'an' if port.kind == 'open' else 'a'} {port.kind} end"
+        )
     return f"leg {port.name}.{port.leg}"

@@ -68,7 +68,9 @@ def spelling(kind: str, name: str, place: Place) -> Problems:
     if not name:
         yield Diagnostic("name", f"the name of a {kind} is empty", place)
     elif len(name) > limits.NAME_LENGTH:
-        yield Diagnostic("limit", f"the name {name[:30]!r}… is over the limit of {limits.NAME_LENGTH} characters", place)
+        yield Diagnostic(
+            "limit", f"the name {name[:30]!r}… is over the limit of {limits.NAME_LENGTH} characters", place
+        )
     elif not (name.isascii() and name.isprintable()) and (name != clean(name) or any(map(_unprintable, name))):
         yield Diagnostic("name", f"the name {name!a} has a control character or an invisible one", place, "retype it")
 

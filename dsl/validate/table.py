@@ -107,4 +107,6 @@ def _property(scope: Scope, claim: UserProperty) -> Problems:
         elif part.state not in STATES.get(part.kind, ()):
             yield Diagnostic("property", f"in {user}, {part.state} is not a state of a {part.kind}", place)
         else:
-            yield from scope.defined("level crossing" if part.kind == "crossing" else part.kind, [part.name], user, place)
+            yield from scope.defined(
+                "level crossing" if part.kind == "crossing" else part.kind, [part.name], user, place
+            )

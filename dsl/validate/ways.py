@@ -54,9 +54,13 @@ def _rings(scope: Scope, track: Track) -> Problems:
     if ring:
         names = [way.section for way in ring]
         shown = ", ".join(names[:12]) + (", …" if len(names) > 12 else "")
-        message = f"the ring through {shown} has no signal" + ("" if unsignalled else " for trains that go that way round")
+        message = f"the ring through {shown} has no signal" + (
+            "" if unsignalled else " for trains that go that way round"
+        )
         hint = "put a main signal on it" + ("" if unsignalled else ", facing those trains")
-        yield Diagnostic("ring", message, scope.place(ring[0].entry.beyond, scope.station.sections[names[0]].place), hint)
+        yield Diagnostic(
+            "ring", message, scope.place(ring[0].entry.beyond, scope.station.sections[names[0]].place), hint
+        )
 
 
 def _cycle(track: Track, joints: Collection[Joint]) -> list[Way]:

@@ -30,7 +30,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except Exception as error:
         if os.environ.get("ROUTEPROOF_DEBUG"):
             raise
-        print(f"internal error: {error!r}\nThere is no verdict. ROUTEPROOF_DEBUG=1 gives a traceback to report.", file=sys.stderr)
+        print(
+            f"internal error: {error!r}\nThere is no verdict. ROUTEPROOF_DEBUG=1 gives a traceback to report.",
+            file=sys.stderr,
+        )
         return INTERNAL_ERROR
 
 

@@ -32,41 +32,78 @@ class _Report:
 
     def mix(self, least: Mapping[tuple[str, str], Fraction], listed: Mapping[str, Fraction]) -> None:
         types = dict.fromkeys((leader for leader, _ in least), Fraction(1))
-        mix, period = self._weights("mix", types, listed), amount(self.arguments.period, "time", "--period", above_zero=True)
+        mix, period = (
+            self._weights("mix", types, listed),
+            amount(self.arguments.period, "time", "--period", above_zero=True),
+        )
         mean = capacity.mean_headway(least, mix or types)
         self.figures |= {"mean_headway_s": float(mean), "most_trains": float(period / mean) if mean else None}
-        self.lines.append(f"mean headway: {float(mean):.1f} s ({float(mean) / 60:.3f} min)" + ("" if mix else ", with as many of each type"))
+        self.lines.append(
+            f"mean headway: {float(mean):.1f} s ({float(mean) / 60:.3f} min)"
+            + ("" if mix else ", with as many of each type")
+        )
         if mix:
             occupancy = self.figures["occupancy"] = float(sum(mix.values()) * mean / period)
-            fit = "over a whole day" if occupancy <= capacity.DAILY else "only at the peak" if occupancy <= capacity.PEAK else "at no time"
-            self.lines.append(f"occupancy: {occupancy:.3f}, by {float(sum(mix.values())):g} trains in {float(period) / 60:g} min; acceptable {fit}")
+            fit = (
+                "over a whole day"
+                if occupancy <= capacity.DAILY
+                else "only at the peak"
+                if occupancy <= capacity.PEAK
+                else "at no time"
+            )
+            self.lines.append(
+                f"occupancy: {occupancy:.3f}, by {float(sum(mix.values())):g} "
+                f"trains in {float(period) / 60:g} min; acceptable {fit}"
+            )
 
     def conflicts(self, conflicts: Mapping[str, Collection[str]], listed: Mapping[str, Fraction]) -> None:
         traffic = self._weights("traffic", conflicts, listed)
-        rate = self.figures["conflict_rate"] = float(capacity.conflict_rate(conflicts, traffic or dict.fromkeys(conflicts, Fraction(1))))
+        rate = self.figures["conflict_rate"] = float(
+            capacity.conflict_rate(conflicts, traffic or dict.fromkeys(conflicts, Fraction(1)))
+        )
         self.lines.append(f"route conflict rate: {rate:.3f}" + (", weighted by traffic" if traffic else ""))
 
     def observed(self, table: Table) -> None:
         if len(table.rows) < 3:
             raise InputError(Diagnostic("missing-data", "observations need at least three rows", table.header[0].place))
-        series = {key: [float(table.time(row, key)) for row in table.rows] for key in table.columns if key.startswith(("planned", "observed"))}
+        series = {
+            key: [float(table.time(row, key)) for row in table.rows]
+            for key in table.columns
+            if key.startswith(("planned", "observed"))
+        }
         deviations = {}
         for kind in ("running", "headway"):
             if {f"planned {kind}", f"observed {kind}"} <= series.keys():
-                deviations[kind] = [b - a for a, b in zip(series[f"planned {kind}"], series[f"observed {kind}"], strict=True)]
+                deviations[kind] = [
+                    b - a for a, b in zip(series[f"planned {kind}"], series[f"observed {kind}"], strict=True)
+                ]
                 mean, deviation = capacity.spread(deviations[kind])
-                self.figures[f"{kind}_deviation"] = {"mean_s": mean, "standard_deviation_s": deviation, "each_s": deviations[kind]}
-                self.lines.append(f"{kind} times, observed less planned: mean {mean:+.1f} s, standard deviation {deviation:.1f} s")
+                self.figures[f"{kind}_deviation"] = {
+                    "mean_s": mean,
+                    "standard_deviation_s": deviation,
+                    "each_s": deviations[kind],
+                }
+                self.lines.append(
+                    f"{kind} times, observed less planned: mean {mean:+.1f} s, standard deviation {deviation:.1f} s"
+                )
                 for other, values in (("observed", series[f"observed {kind}"]), ("deviation", deviations[kind])):
-                    rho = self.figures[f"{kind}_deviation"][f"correlation_planned_{other}"] = capacity.correlation(series[f"planned {kind}"], values)
+                    rho = self.figures[f"{kind}_deviation"][f"correlation_planned_{other}"] = capacity.correlation(
+                        series[f"planned {kind}"], values
+                    )
                     self.lines += [f"  correlation of planned with {other}: {rho:.3f}"] if rho is not None else []
         if len(deviations) == 2:
             rho = self.figures["correlation"] = capacity.correlation(*deviations.values())
-            self.lines.append(f"correlation of the two deviations: {'none, as one never varies' if rho is None else f'{rho:.3f}'}")
+            self.lines.append(
+                f"correlation of the two deviations: {'none, as one never varies' if rho is None else f'{rho:.3f}'}"
+            )
         if "observed headway" in series:
             fit = capacity.erlang(series["observed headway"])
             self.figures["erlang"] = fit and {"k": fit.k, "rate_per_s": fit.rate, "kolmogorov_distance": fit.distance}
-            words = f"k = {fit.k}, rate {fit.rate * 60:.4f} a minute, Kolmogorov distance {fit.distance:.3f}" if fit else "none, as they hardly vary"
+            words = (
+                f"k = {fit.k}, rate {fit.rate * 60:.4f} a minute, Kolmogorov distance {fit.distance:.3f}"
+                if fit
+                else "none, as they hardly vary"
+            )
             self.lines.append(f"Erlang fit of the observed headways: {words}")
 
     def table(self, table: Table | None, file: str) -> None:
@@ -74,14 +111,23 @@ class _Report:
         if table and any(key.startswith("observed") for key in columns):
             self.observed(table)
         elif table and columns >= {"train", "start", "end"}:
-            self.mix({pair: headway.seconds for pair, headway in headways(stairway_of(table)).items()}, table.counts("train"))
+            self.mix(
+                {pair: headway.seconds for pair, headway in headways(stairway_of(table)).items()}, table.counts("train")
+            )
         elif table and columns >= {"route", "conflicts"}:
             self.conflicts(conflicts_of(table), table.counts("route"))
         elif table and "train" in columns:
             self.mix(headways_of(table), table.counts("train"))
         if table is None or len(self.lines) == before:
-            hint = "for observations, head the columns planned running, observed running, planned headway and observed headway"
-            raise InputError(Diagnostic("header", "this is no table of times, headways, conflicts or observations", Place(file), hint))
+            hint = (
+                "for observations, head the columns planned running, "
+                "observed running, planned headway and observed headway"
+            )
+            raise InputError(
+                Diagnostic(
+                    "header", "this is no table of times, headways, conflicts or observations", Place(file), hint
+                )
+            )
         self.figures["notes"] = table.notes
         self.lines[:0] = [f"note: {note}" for note in table.notes]
 
@@ -97,7 +143,9 @@ def run(arguments: Namespace) -> int:
         if not station.routes:
             raise InputError(Diagnostic("missing-data", "this station has no routes", Place(arguments.station)))
         if station.trains or arguments.mix:
-            report.mix({pair: headway.seconds for pair, headway in headways(station_stairway(arguments, station)).items()}, {})
+            report.mix(
+                {pair: headway.seconds for pair, headway in headways(station_stairway(arguments, station)).items()}, {}
+            )
         report.conflicts(exclusions(station), {})
     if arguments.observed:
         report.table(read_plain(Path(arguments.observed)), str(arguments.observed))

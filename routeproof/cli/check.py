@@ -88,7 +88,9 @@ def _print(arguments: Namespace, results: list[Result], errors: list[Diagnostic]
     elif arguments.format == "json":
         verdict = worst([result.verdict for result in results] + ["unknown"] * bool(errors))
         stations = list(map(result_document, results))
-        say_json({"format": FORMAT, "verdict": verdict, "stations": stations, "errors": list(map(error_document, errors))})
+        say_json(
+            {"format": FORMAT, "verdict": verdict, "stations": stations, "errors": list(map(error_document, errors))}
+        )
 
 
 def _write(arguments: Namespace, results: dict[str, Result], errors: list[Diagnostic]) -> None:

@@ -29,7 +29,9 @@ def station_of(arguments: Namespace, path: str | None = None, *, track: bool = F
     station = read_station(path or arguments.station, layout, pairs(arguments.column, "--column"))
     if track and not station.joints:
         place = Place(path or arguments.station)
-        raise InputError(Diagnostic("no-layout", "this table has no layout, and one is needed here", place, "add --layout STATION"))
+        raise InputError(
+            Diagnostic("no-layout", "this table has no layout, and one is needed here", place, "add --layout STATION")
+        )
     if faults and getattr(arguments, "faults", None):
         from verifier.faults import with_faults
 

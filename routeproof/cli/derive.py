@@ -30,5 +30,7 @@ def run(arguments: Namespace) -> int:
             say_result(replace(result, station=station))
         say("nothing was written, since the derived table is not proved", errors=True)
         return EXITS[result.verdict]
-    write_files({arguments.output: ilk_text(station, arguments.output, [WARNING, *station.notes])}, force=arguments.force)
+    write_files(
+        {arguments.output: ilk_text(station, arguments.output, [WARNING, *station.notes])}, force=arguments.force
+    )
     return written(arguments, station, [arguments.output], WARNING, verdict=result.verdict, omitted=omitted)

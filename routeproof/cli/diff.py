@@ -20,7 +20,11 @@ def run(arguments: Namespace) -> int:
     with progress() as report:
         before, after = (check(station, options_of(arguments, report)) for station in (old, new))
     told = {i.story.ending.message if i.story else i.details for i in before.properties if i.status == "violated"}
-    violations = [i for i in after.properties if i.status == "violated" and (i.story.ending.message if i.story else i.details) not in told]
+    violations = [
+        i
+        for i in after.properties
+        if i.status == "violated" and (i.story.ending.message if i.story else i.details) not in told
+    ]
     known = {finding.message for finding in before.findings}
     findings = [finding for finding in after.findings if finding.message not in known]
     if arguments.html:
@@ -28,7 +32,14 @@ def run(arguments: Namespace) -> int:
         from routeproof.output.pages import page
 
         values = {"change": change, "before": before, "after": after, "violations": violations, "findings": findings}
-        write_files({arguments.html: page("change.html", files=(arguments.old, arguments.new), pictures=Pictures(new), **values)}, force=arguments.force)
+        write_files(
+            {
+                arguments.html: page(
+                    "change.html", files=(arguments.old, arguments.new), pictures=Pictures(new), **values
+                )
+            },
+            force=arguments.force,
+        )
     if arguments.format == "json":
         say_json(
             {
@@ -47,7 +58,9 @@ def run(arguments: Namespace) -> int:
         _say_change(change)
         for finding in findings:
             say_finding(finding)
-        _say_list("No longer met", (f"{item.name}: {line}" for item in violations if not item.story for line in item.details))
+        _say_list(
+            "No longer met", (f"{item.name}: {line}" for item in violations if not item.story for line in item.details)
+        )
         say_stories(item.story for item in violations if item.story)
         say("\nbefore: ", (before.verdict, STYLES[before.verdict]), "; after: ", (after.verdict, STYLES[after.verdict]))
     return EXITS[after.verdict]
@@ -70,4 +83,7 @@ def _say_change(change: Difference) -> None:
     _say_list("May no longer be set together", map(" and ".join, effects.no_longer_together))
     _say_list("Freed earlier", effects.freed_earlier)
     _say_list("To retest", (f"{name}: {why}" for name, why in effects.retest.items()))
-    say((f"Untouched: {counted(len(effects.untouched), 'route')}", "bold"), f" ({listed(effects.untouched)})" if effects.untouched else "")
+    say(
+        (f"Untouched: {counted(len(effects.untouched), 'route')}", "bold"),
+        f" ({listed(effects.untouched)})" if effects.untouched else "",
+    )

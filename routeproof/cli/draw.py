@@ -13,7 +13,9 @@ from routeproof.files import write_files
 def run(arguments: Namespace) -> int:
     station, name = station_of(arguments, track=True), arguments.route
     if arguments.output.suffix.lower() != ".svg":
-        raise InputError(Diagnostic("usage", "a plan is written as SVG, so end its name in .svg", Place(str(arguments.output))))
+        raise InputError(
+            Diagnostic("usage", "a plan is written as SVG, so end its name in .svg", Place(str(arguments.output)))
+        )
     if name is not None and name not in station.routes:
         raise InputError(Diagnostic("undefined", f"there is no route {name}", hint=did_you_mean(name, station.routes)))
     track = Track(station)

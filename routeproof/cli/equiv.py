@@ -31,12 +31,19 @@ def _program(path: Path) -> Program:
 def run(arguments: Namespace) -> int:
     old, new = _program(arguments.old), _program(arguments.new)
     with progress() as report, collector_paused():
-        verdict, notes, story = compare(old, new, pairs(arguments.map, "--map"), Options(timeout=arguments.timeout, progress=report))
+        verdict, notes, story = compare(
+            old, new, pairs(arguments.map, "--map"), Options(timeout=arguments.timeout, progress=report)
+        )
     if arguments.out:
         from routeproof.draw.timeline import render, timeline_dot
 
         dot = story and timeline_dot(story, f"{arguments.old.name} against {arguments.new.name}")
-        write_folder(arguments.out, {"difference.dot": dot, "difference.svg": render(dot)} if dot else {}, force=arguments.force, job="equiv")
+        write_folder(
+            arguments.out,
+            {"difference.dot": dot, "difference.svg": render(dot)} if dot else {},
+            force=arguments.force,
+            job="equiv",
+        )
     status, style, words = OUTCOMES[verdict]
     if arguments.format == "json":
         say_json({"format": FORMAT, "verdict": verdict, "notes": notes, "trace": story and story_document(story)})

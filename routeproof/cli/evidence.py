@@ -31,5 +31,8 @@ def run(arguments: Namespace) -> int:
         say_json(result_document(result) | {"written": [str(arguments.out / name) for name in sorted(files)]})
     else:
         say((f"{result.verdict}: ", STYLES[result.verdict]), verdict_line(result))
-        say(f"wrote {arguments.out / 'report.html'}", f" and {certificate}" if "certificate.json" in files else ", and no certificate")
+        say(
+            f"wrote {arguments.out / 'report.html'}",
+            f" and {certificate}" if "certificate.json" in files else ", and no certificate",
+        )
     return EXITS[result.verdict]

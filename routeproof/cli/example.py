@@ -12,7 +12,9 @@ from routeproof.output.text import say, say_json, say_table
 
 def run(arguments: Namespace) -> int:
     if arguments.name is None:
-        rows = [(name, path.parent.name, *summary(path)[::-1]) for name, path in examples().items() if path.suffix == ".ilk"]
+        rows = [
+            (name, path.parent.name, *summary(path)[::-1]) for name, path in examples().items() if path.suffix == ".ilk"
+        ]
         if arguments.format == "json":
             keys = ("name", "group", "expect", "shows")
             say_json({"format": FORMAT, "examples": [dict(zip(keys, row, strict=True)) for row in rows]})

@@ -29,7 +29,11 @@ def station_stairway(arguments: Namespace, station: Station) -> Stairway:
 def run(arguments: Namespace) -> int:
     table = plain_table(arguments)
     if table and not table.columns.keys() >= {"train", "start", "end"}:
-        raise InputError(Diagnostic("header", "a table of blocking times needs the columns train, start and end", Place(arguments.station)))
+        raise InputError(
+            Diagnostic(
+                "header", "a table of blocking times needs the columns train, start and end", Place(arguments.station)
+            )
+        )
     station = None if table else station_of(arguments, track=True)
     steps = stairway_of(table) if table else station_stairway(arguments, station or Station())
     least, notes = headways(steps), table.notes if table else []
@@ -40,10 +44,15 @@ def run(arguments: Namespace) -> int:
         write_files({arguments.output: picture}, force=arguments.force)
     if arguments.format == "json":
         times = {
-            name: [{"block": block, "start_s": float(a), "end_s": float(b)} for block, (a, b) in zip(steps.blocks, row, strict=True)]
+            name: [
+                {"block": block, "start_s": float(a), "end_s": float(b)}
+                for block, (a, b) in zip(steps.blocks, row, strict=True)
+            ]
             for name, row in steps.times.items()
         }
-        pairs = [{"leader": a, "follower": b, "headway_s": float(h.seconds), "block": h.block} for (a, b), h in least.items()]
+        pairs = [
+            {"leader": a, "follower": b, "headway_s": float(h.seconds), "block": h.block} for (a, b), h in least.items()
+        ]
         say_json({"format": FORMAT, "blocks": steps.blocks, "blocking_times": times, "headways": pairs, "notes": notes})
         return 0
     for note in notes:
@@ -52,6 +61,8 @@ def run(arguments: Namespace) -> int:
     columns = [[f"{float(a):.1f} to {float(b):.1f}" for a, b in row] for row in steps.times.values()]
     say_table([("block", *steps.times), *zip(steps.blocks, *columns, strict=True)])
     say("\nMinimum headways")
-    rows = [(*pair, f"{float(h.seconds):.1f} s", f"{float(h.seconds) / 60:.2f} min", h.block) for pair, h in least.items()]
+    rows = [
+        (*pair, f"{float(h.seconds):.1f} s", f"{float(h.seconds) / 60:.2f} min", h.block) for pair, h in least.items()
+    ]
     say_table([("leader", "follower", "headway", "", "decided by"), *rows])
     return 0

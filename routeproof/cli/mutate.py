@@ -15,7 +15,13 @@ from verifier.check import check
 def run(arguments: Namespace) -> int:
     station = station_of(arguments, track=True)
     if station.logic:
-        raise InputError(Diagnostic("usage", "mistakes are seeded in a control table, and this station runs on logic", Place(arguments.station)))
+        raise InputError(
+            Diagnostic(
+                "usage",
+                "mistakes are seeded in a control table, and this station runs on logic",
+                Place(arguments.station),
+            )
+        )
     with progress() as report:
         options = options_of(arguments, report)
         result = check(station, options, thorough=False)
@@ -28,9 +34,13 @@ def run(arguments: Namespace) -> int:
     if arguments.format == "json":
         say_json({"format": FORMAT, "station": station.name, **counts, "mutations": [fate._asdict() for fate in fates]})
     else:
-        say_table([("route", "mistake", "outcome", "how"), *((f.route, f.change, f.outcome, f.detail) for f in fates)], "")
+        say_table(
+            [("route", "mistake", "outcome", "how"), *((f.route, f.change, f.outcome, f.detail) for f in fates)], ""
+        )
         say()
-        say(("{total} mistakes: {caught} caught, {harmless} harmless, {undecided} undecided".format_map(counts), "bold"))
+        say(
+            ("{total} mistakes: {caught} caught, {harmless} harmless, {undecided} undecided".format_map(counts), "bold")
+        )
         if counts["harmless"]:
             say("Each harmless one shows a cell that safety does not need, as long as all the others stand.")
     return EXITS["unknown" if counts["undecided"] else "proved"]

@@ -21,7 +21,12 @@ def run(arguments: Namespace) -> int:
         address = f"http://{HOST}:{server.port}/"
         if arguments.port not in (0, server.port):
             say(f"port {arguments.port} is busy, so another was taken", errors=True)
-        print(json.dumps({"format": FORMAT, "url": address}) if arguments.format == "json" else f"The panel is at {address} (Ctrl-C stops it)", flush=True)
+        print(
+            json.dumps({"format": FORMAT, "url": address})
+            if arguments.format == "json"
+            else f"The panel is at {address} (Ctrl-C stops it)",
+            flush=True,
+        )
         if not arguments.no_browser:
             Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         signal.signal(signal.SIGTERM, signal.default_int_handler)

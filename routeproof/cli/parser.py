@@ -33,12 +33,16 @@ def _seconds(text: str) -> float:
 
 def _reading(command: ArgumentParser) -> None:
     command.add_argument("--layout", metavar="STATION", help="the layout for a table that has none")
-    command.add_argument("--column", action="append", default=[], metavar="HEADER=CELL", help="what a spreadsheet's column holds")
+    command.add_argument(
+        "--column", action="append", default=[], metavar="HEADER=CELL", help="what a spreadsheet's column holds"
+    )
 
 
 def _running(command: ArgumentParser, *, faults: bool = True) -> None:
     command.add_argument("--timeout", type=_seconds, metavar="S", help="give up after this many seconds")
-    command.add_argument("--jobs", type=_whole(1, 256), metavar="N", help="processes to use (default: one for each core)")
+    command.add_argument(
+        "--jobs", type=_whole(1, 256), metavar="N", help="processes to use (default: one for each core)"
+    )
     command.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
     command.add_argument("--no-cache", action="store_true", help="neither use nor keep earlier results")
     if faults:
@@ -46,7 +50,10 @@ def _running(command: ArgumentParser, *, faults: bool = True) -> None:
 
 
 def _faults(command: ArgumentParser) -> None:
-    kinds = "section, point, lamp, power or all (the default); missed:SECTION, detection:POINT, stuck:SIGNAL, crossed:SIGNAL"
+    kinds = (
+        "section, point, lamp, power or all (the default); "
+        "missed:SECTION, detection:POINT, stuck:SIGNAL, crossed:SIGNAL"
+    )
     command.add_argument("--faults", nargs="?", const="all", action="append", default=[], metavar="LIST", help=kinds)
 
 
@@ -58,7 +65,9 @@ def _writing(command: ArgumentParser, what: str, *, folder: bool = False, requir
 
 def parser() -> ArgumentParser:
     description = "Prove a railway interlocking safe, or see how it goes wrong."
-    top = ArgumentParser("routeproof", description=description, epilog=EPILOG, formatter_class=RawDescriptionHelpFormatter)
+    top = ArgumentParser(
+        "routeproof", description=description, epilog=EPILOG, formatter_class=RawDescriptionHelpFormatter
+    )
     top.add_argument("--version", action="version", version=f"routeproof {VERSION}")
     commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
@@ -83,7 +92,9 @@ def _proving(command: Command) -> None:
     _writing(sub, "write each story as a timeline, a plan and a page that replays it", folder=True, required=False)
     sub.add_argument("--engine", choices=("auto", "bmc", "kind", "pdr"), default="auto", help="bmc can only refute")
     sub.add_argument("--solver", choices=("sat", "z3", "cvc5"), default="sat", help="sat is the quickest")
-    sub.add_argument("--depth", type=_whole(0, 10_000), metavar="N", help="the most cycles for bmc and kind (default: 20)")
+    sub.add_argument(
+        "--depth", type=_whole(0, 10_000), metavar="N", help="the most cycles for bmc and kind (default: 20)"
+    )
     _running(sub)
     sub.add_argument("--junit", type=Path, metavar="FILE", help="also write JUnit XML")
     sub.add_argument("--sarif", type=Path, metavar="FILE", help="also write SARIF")
@@ -96,7 +107,9 @@ def _proving(command: Command) -> None:
 
     sub = command("evidence", "write a certificate and a report for an assessor", station=True)
     _writing(sub, "the folder to write", folder=True)
-    sub.add_argument("--mutate", nargs="?", const=0, type=_whole(1, 10**9), metavar="N", help="seed mistakes too: all, or N")
+    sub.add_argument(
+        "--mutate", nargs="?", const=0, type=_whole(1, 10**9), metavar="N", help="seed mistakes too: all, or N"
+    )
     _running(sub)
 
     sub = command("recheck", "check a certificate with another solver")
@@ -119,7 +132,9 @@ def _proving(command: Command) -> None:
     _running(sub)
 
     sub = command("equiv", "say whether two programs or relay circuits behave alike")
-    sub.add_argument("old", metavar="OLD", type=Path, help="an .st, PLCopen .xml or .relay file; FILE#UNIT picks a unit")
+    sub.add_argument(
+        "old", metavar="OLD", type=Path, help="an .st, PLCopen .xml or .relay file; FILE#UNIT picks a unit"
+    )
     sub.add_argument("new", metavar="NEW", type=Path)
     sub.add_argument("--map", action="append", default=[], metavar="OLD=NEW", help="match variables with other names")
     sub.add_argument("--timeout", type=_seconds, metavar="S", help="give up after this many seconds")
@@ -139,7 +154,9 @@ def _converting(command: Command) -> None:
 
     sub = command("export", "write a station for another tool", station=True)
     sub.add_argument("--to", required=True, choices=("aiger", "smt2", "csv", "xlsx", "st"))
-    sub.add_argument("--depth", type=_whole(0, 1000), default=8, metavar="N", help="cycles laid out in smt2 (default: 8)")
+    sub.add_argument(
+        "--depth", type=_whole(0, 1000), default=8, metavar="N", help="cycles laid out in smt2 (default: 8)"
+    )
     _faults(sub)
     _writing(sub, "the file to write")
 
@@ -155,7 +172,9 @@ def _converting(command: Command) -> None:
 def _measuring(command: Command) -> None:
     sub = command("braking", "work out a braking distance and the separation of trains")
     sub.add_argument("--speed", required=True, help="such as 300km/h")
-    sub.add_argument("--decel", required=True, action="append", help="such as 1.08m/s2; a band is 0.85m/s2@160km/h (above)")
+    sub.add_argument(
+        "--decel", required=True, action="append", help="such as 1.08m/s2; a band is 0.85m/s2@160km/h (above)"
+    )
     sub.add_argument("--target", default="0km/h", metavar="SPEED", help="the speed to brake to")
     sub.add_argument("--gradient", default="0permille", help="a fall is negative: --gradient=-5permille")
     sub.add_argument("--delay", action="append", default=[], metavar="TIME", help="before the brakes act; these add up")
@@ -165,9 +184,17 @@ def _measuring(command: Command) -> None:
     sub.add_argument("--interval", metavar="TIME", help="also give the distance between trains this far apart in time")
     sub.add_argument("--leader-decel", metavar="DECEL", help="the hardest that the train ahead can brake")
 
-    for name, purpose in (("headway", "blocking times and minimum headways"), ("capacity", "mean headway, occupancy and conflict rate")):
+    for name, purpose in (
+        ("headway", "blocking times and minimum headways"),
+        ("capacity", "mean headway, occupancy and conflict rate"),
+    ):
         sub = command(name, purpose)
-        sub.add_argument("station", metavar="STATION", nargs="?" if name == "capacity" else None, help="a station, or a CSV table of times")
+        sub.add_argument(
+            "station",
+            metavar="STATION",
+            nargs="?" if name == "capacity" else None,
+            help="a station, or a CSV table of times",
+        )
         _reading(sub)
         sub.add_argument("--routes", metavar="A,B,...", help="the chain of routes (default: the longest)")
         sub.add_argument("--setting", default="6s", metavar="TIME", help="to set a route (default: 6s)")
@@ -178,7 +205,9 @@ def _measuring(command: Command) -> None:
     sub.add_argument("--mix", metavar="TYPE=N,...", help="the number of trains of each type")
     sub.add_argument("--period", default="60min", metavar="TIME", help="in which they run (default: 60min)")
     sub.add_argument("--traffic", metavar="ROUTE=N,...", help="weights for the conflict rate")
-    sub.add_argument("--observed", type=Path, metavar="FILE", help="a CSV of planned and observed running times and headways")
+    sub.add_argument(
+        "--observed", type=Path, metavar="FILE", help="a CSV of planned and observed running times and headways"
+    )
 
     sub = command("moving-block", "prove that a train keeps within its limit of authority", station=True)
     sub.add_argument("--train", metavar="TYPE", help="default: every type in the station")

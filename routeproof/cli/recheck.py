@@ -25,12 +25,31 @@ def run(arguments: Namespace) -> int:
     except SolverReturnedUnknownResultError:
         reason = f"{arguments.solver} gave no answer, or was interrupted"
     if arguments.format == "json":
-        verdict = {"verdict": "invalid" if reason else "valid", "valid": not reason, "reason": reason, "obligations": done}
-        say_json({"format": FORMAT, "station": station.name, "solver": arguments.solver, "faults": certificate.faults, **verdict})
+        verdict = {
+            "verdict": "invalid" if reason else "valid",
+            "valid": not reason,
+            "reason": reason,
+            "obligations": done,
+        }
+        say_json(
+            {
+                "format": FORMAT,
+                "station": station.name,
+                "solver": arguments.solver,
+                "faults": certificate.faults,
+                **verdict,
+            }
+        )
     elif reason:
         say(("invalid: ", STYLES["violated"]), f"the certificate is rejected: {reason}")
     else:
-        say(f"{arguments.solver} discharged every obligation: ", ", ".join(f"{count:,} of {kind}" for kind, count in done.items()))
+        say(
+            f"{arguments.solver} discharged every obligation: ",
+            ", ".join(f"{count:,} of {kind}" for kind, count in done.items()),
+        )
         faults = f", with faults {', '.join(certificate.faults)}" if certificate.faults else ""
-        say(("valid: ", STYLES["proved"]), f"all {len(certificate.properties)} properties of {station.name} hold{faults}")
+        say(
+            ("valid: ", STYLES["proved"]),
+            f"all {len(certificate.properties)} properties of {station.name} hold{faults}",
+        )
     return 1 if reason else 0

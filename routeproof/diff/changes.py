@@ -6,7 +6,7 @@ from hashlib import sha256
 from typing import Any, NamedTuple, TypeVar
 
 from dsl import units
-from dsl.model import Joint, Port, Route, Station
+from dsl.model import Crossing, Joint, Point, Port, Route, Station
 from dsl.writer import formula, write
 from routeproof.formats.sheets.write import cells
 
@@ -41,20 +41,38 @@ def _compared(old: Facts, new: Facts) -> Iterator[Change]:
 
 def _port(port: Port) -> str:
     """Which end of a plain section is its left depends on how it was typed, so that is left out."""
-    return port.name if port.kind == "section" else f"{port.name}.{port.leg}" if port.leg else f"{port.kind} {port.name}".strip()
+    return (
+        port.name
+        if port.kind == "section"
+        else f"{port.name}.{port.leg}"
+        if port.leg
+        else f"{port.kind} {port.name}".strip()
+    )
 
 
 def _fields(element: object, *names: str) -> dict[str, str]:
-    dimensions: Mapping[str, units.Dimension] = {"length": "length", "sighting": "length", "speed": "speed", "warning": "time", "closing": "time"}
+    dimensions: Mapping[str, units.Dimension] = {
+        "length": "length",
+        "sighting": "length",
+        "speed": "speed",
+        "warning": "time",
+        "closing": "time",
+    }
     values = {name: getattr(element, name) for name in names}
-    return {name: units.show(v, dimensions[name]) if name in dimensions else str(v) for name, v in values.items() if v is not None}
+    return {
+        name: units.show(v, dimensions[name]) if name in dimensions else str(v)
+        for name, v in values.items()
+        if v is not None
+    }
 
 
 def _layout(station: Station) -> Facts:
     across = {rear: beyond for joint in station.joints for rear, beyond in (joint, Joint(*joint[::-1]))}
     joined: dict[tuple[str, str], list[str]] = {}
     for rear, beyond in sorted(across.items()):
-        joined.setdefault(rear[:2], []).append(_port(beyond) if rear.kind == "section" else f"{rear.leg} to {_port(beyond)}")
+        joined.setdefault(rear[:2], []).append(
+            _port(beyond) if rear.kind == "section" else f"{rear.leg} to {_port(beyond)}"
+        )
     facts: Facts = {}
     for name, section in sorted(station.sections.items()):
         fields = facts["section", name] = _fields(section, "length", "speed")
@@ -62,8 +80,11 @@ def _layout(station: Station) -> Facts:
         fields["fouls"] = ", ".join(sorted(f"{foul.over} {foul.position or ''}".strip() for foul in section.fouls))
         if section.gradient:
             top = across.get(Port("section", name, "right" if section.gradient > 0 else "left"))
-            fields["gradient"] = units.show(abs(section.gradient) if top else section.gradient, "gradient") + (f" up to {_port(top)}" if top else "")
-    for kind, pieces in (("point", station.points), ("crossing", station.crossings)):
+            fields["gradient"] = units.show(abs(section.gradient) if top else section.gradient, "gradient") + (
+                f" up to {_port(top)}" if top else ""
+            )
+    tables: dict[str, Mapping[str, Point | Crossing]] = {"point": station.points, "crossing": station.crossings}
+    for kind, pieces in tables.items():
         for name, piece in sorted(pieces.items()):
             facts[kind, name] = {"section": piece.section, "legs": ", ".join(joined[kind, name])}
     for couple in station.couples:
@@ -74,19 +95,25 @@ def _layout(station: Station) -> Facts:
         fields["stands"] = f"from {_port(signal.joint.rear)} to {_port(signal.joint.beyond)}"
         fields["distant for"] = ", ".join(sorted(signal.repeats))
         fields["overlap"] = f"{float(signal.overlap.amount):g} {signal.overlap.unit}" if signal.overlap else ""
-    facts |= {("level crossing", n): _fields(x, "section", "warning", "closing") for n, x in station.level_crossings.items()}
+    facts |= {
+        ("level crossing", n): _fields(x, "section", "warning", "closing") for n, x in station.level_crossings.items()
+    }
     facts |= {("line", name): {"over": ", ".join(line.sections)} for name, line in station.lines.items()}
     facts |= {("property", name): {"formula": f"{p.kind}: {formula(p.body)}"} for name, p in station.properties.items()}
     for name, train in station.trains.items():
         lines = write(Station(trains={name: train})).splitlines()[3:-1]
         facts["train", name] = dict(line.split(maxsplit=1) for line in lines)
-    rules = Station(overlap=station.overlap, flank=station.flank, shared_overlaps=station.shared_overlaps, faults=station.faults)
+    rules = Station(
+        overlap=station.overlap, flank=station.flank, shared_overlaps=station.shared_overlaps, faults=station.faults
+    )
     facts |= {("rule", line): {} for line in write(replace(rules, injected=station.injected)).splitlines()[2:]}
     facts |= {("rule", f"blockable {kind} {name}"): {} for kind, name in sorted(station.blockable)}
     if station.logic:
         facts |= {("wire", f"{w.direction} {w.variable} = {w.element} {w.state}"): {} for w in station.logic.wires}
         lines = [" ".join(line.split()) for line in station.logic.source.splitlines() if line.strip()]
-        facts["logic", station.logic.unit or "program"] = {"text": f"{len(lines)} lines, hash {sha256(' '.join(lines).encode()).hexdigest()[:8]}"}
+        facts["logic", station.logic.unit or "program"] = {
+            "text": f"{len(lines)} lines, hash {sha256(' '.join(lines).encode()).hexdigest()[:8]}"
+        }
     return facts
 
 
@@ -100,14 +127,27 @@ def _tidy(route: Route) -> Route:
     def tidy(items: tuple[Item, ...]) -> tuple[Item, ...]:
         return tuple(sorted(set(items), key=str))
 
-    unordered = ("clear", "points", "conflicts", "flank_points", "flank_signals", "release_after", "aspects", "directions", "close", "set_when")
+    unordered = (
+        "clear",
+        "points",
+        "conflicts",
+        "flank_points",
+        "flank_signals",
+        "release_after",
+        "aspects",
+        "directions",
+        "close",
+        "set_when",
+    )
     lists: dict[str, Any] = {field: tidy(getattr(route, field)) for field in unordered}
     usual = route.sectional == bool(route.lock)
     return replace(
         route,
         lock=route.lock if route.sectional or route.release_after else tidy(route.lock),
         release=None if usual else route.release,
-        overlaps=tuple(replace(o, lock=tidy(o.lock), clear=tidy(o.clear), points=tidy(o.points)) for o in route.overlaps),
+        overlaps=tuple(
+            replace(o, lock=tidy(o.lock), clear=tidy(o.clear), points=tidy(o.points)) for o in route.overlaps
+        ),
         approach=route.approach and replace(route.approach, sections=tidy(route.approach.sections)),
         **lists,
     )

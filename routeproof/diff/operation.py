@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from dsl.model import Route, Station
+from dsl.model import Overlap, Route, Station
 from dsl.paths import route_path
 from dsl.track import Track
 from routeproof.diff.changes import Change
@@ -52,17 +52,25 @@ def _freed_earlier(old: Station, new: Station, name: str) -> Iterator[str]:
     if was.sectional and now.sectional and was.lock[-1:] != now.lock[-1:] and set(now.lock) < set(was.lock):
         yield f"route {name} is freed before its train is wholly in {was.lock[-1]}"
     for one, other in zip(was.overlaps, now.overlaps, strict=False):
-        if (other.with_route and not one.with_route) or (other.timer is not None and (one.timer is None or other.timer < one.timer)):
+        if (other.with_route and not one.with_route) or (
+            other.timer is not None and (one.timer is None or other.timer < one.timer)
+        ):
             yield f"route {name} frees its overlap sooner"
-    if now.approach and (was.approach is None or set(now.approach.sections) < set(was.approach.sections) or (now.approach.timer or 0) < (was.approach.timer or 0)):
+    if now.approach and (
+        was.approach is None
+        or set(now.approach.sections) < set(was.approach.sections)
+        or (now.approach.timer or 0) < (was.approach.timer or 0)
+    ):
         yield f"route {name} is freed sooner when it is cancelled"
 
 
 def _uses(track: Track, route: Route) -> set[tuple[str, str]]:
     path = route_path(track, route) if track.station.joints else None
-    ways, rows = path.ways if path else (), (route, *route.overlaps)
+    ways, rows = path.ways if path else (), list[Route | Overlap]((route, *route.overlaps))
     used = {("section", name) for row in rows for name in (*row.lock, *row.clear)}
-    used |= {("point", point) for point, _ in (*route.flank_points, *(setting for row in rows for setting in row.points))}
+    used |= {
+        ("point", point) for point, _ in (*route.flank_points, *(setting for row in rows for setting in row.points))
+    }
     used |= {step.into[:2] for way in ways for step in way.passes} | {("section", way.section) for way in ways}
     used |= {("signal", name) for name in (*route.signals, *route.flank_signals, route.exit.name)}
     used |= {("section", name) for name in (route.approach.sections if route.approach else ())}
@@ -76,7 +84,9 @@ def effects(old: Station, new: Station, layout: Sequence[Change], table: Sequenc
     retest = {c.name: "its row changed" if c.field else "it is new" for c in table if c.name in new.routes}
     earlier = [line for name in retest if name in common for line in _freed_earlier(old, new, name)]
     changed, track = {change[:2] for change in layout}, Track(new)
-    general = next((f"{kind} {name}" for kind, name in sorted(changed) if kind in ("rule", "logic", "wire", "train")), "")
+    general = next(
+        (f"{kind} {name}" for kind, name in sorted(changed) if kind in ("rule", "logic", "wire", "train")), ""
+    )
     for name, route in new.routes.items() if changed else ():
         if touched := sorted(changed & _uses(track, route)):
             retest.setdefault(name, f"{' '.join(touched[0])} changed")

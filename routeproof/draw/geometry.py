@@ -34,7 +34,12 @@ class Geometry:
         x = self._spaced([])
         spans = self._spans(x)
         branches = [
-            Branch(self._strand[left], self._strand[right], self._branch_x(link, x), tuple(p for p in (left, right) if len(self.strands.ports[p]) == 4))
+            Branch(
+                self._strand[left],
+                self._strand[right],
+                self._branch_x(link, x),
+                tuple(p for p in (left, right) if len(self.strands.ports[p]) == 4),
+            )
             for link in self.strands.links
             for left, right, _ in [link]
             if not link.straight
@@ -118,10 +123,15 @@ class Geometry:
             x = dict.fromkeys(order, 0.0)
             settle(x, [])
             for count in range(len(taut)) if len(taut) < 200 else ():
-                if settle(trial := dict(x), [rule for rule in taut[:count] if x[rule[1]] - rule[2] < x[rule[0]] + 0.01] + [taut[count]]):
+                if settle(
+                    trial := dict(x),
+                    [rule for rule in taut[:count] if x[rule[1]] - rule[2] < x[rule[0]] + 0.01] + [taut[count]],
+                ):
                     x = trial
         anchored = {piece for rule in taut for piece in rule[:2]}
-        for piece in reversed(order):  # What nothing holds from the left goes up to its neighbour; plain track is centred.
+        for piece in reversed(
+            order
+        ):  # What nothing holds from the left goes up to its neighbour; plain track is centred.
             anchored.update([piece] if any(left in anchored for left, _ in before[piece]) else [])
         held = set[Piece]()
         for piece in order:
@@ -141,7 +151,9 @@ class Geometry:
         return x[link.left] + SLANT if link.joint.rear.leg in SLANTED else x[link.right] - SLANT
 
     def _spans(self, x: dict[Piece, float]) -> list[tuple[float, float]]:
-        spans = [[x[s[0]] - self._reach(s[0], False), x[s[-1]] + self._reach(s[-1], True)] for s in self.strands.strands]
+        spans = [
+            [x[s[0]] - self._reach(s[0], False), x[s[-1]] + self._reach(s[-1], True)] for s in self.strands.strands
+        ]
         for link in (link for link in self.strands.links if not link.straight and not self._is_taut(link)):
             for piece in link[:2]:
                 span, reach = spans[self._strand[piece]], self._branch_x(link, x)
@@ -152,7 +164,16 @@ class Geometry:
         (x1, y1), (x2, y2), (rear, beyond) = self.centre[link.left], self.centre[link.right], link.joint
         left, right, climb = self._length(link.joint), self._length(link.joint.back), self._climb(link)
         if self._is_taut(link) or link.straight:
-            share = 0.5 if climb else (left + (x2 - x1 - left - right) * {"section": 1, "open": 0}.get(rear.kind, 0 if beyond.kind == "section" else 0.5)) / (x2 - x1)
+            share = (
+                0.5
+                if climb
+                else (
+                    left
+                    + (x2 - x1 - left - right)
+                    * {"section": 1, "open": 0}.get(rear.kind, 0 if beyond.kind == "section" else 0.5)
+                )
+                / (x2 - x1)
+            )
             if not climb and rear.kind == beyond.kind:
                 share = (left + (x2 - x1 - left - right) / 2) / (x2 - x1)
             spot = x1 + share * (x2 - x1), y1 + share * (y2 - y1) + (HALF_ROW if climb and y1 == y2 else 0)

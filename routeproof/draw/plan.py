@@ -29,20 +29,37 @@ class Plan:
         self.box = _around(spots, MARGIN + widest)
 
     def svg(
-        self, view: View | None = None, *, route: str | None = None, marked: Collection[Element] = (), span: tuple[float, float] | None = None
+        self,
+        view: View | None = None,
+        *,
+        route: str | None = None,
+        marked: Collection[Element] = (),
+        span: tuple[float, float] | None = None,
     ) -> Svg:
         """`marked` elements are ringed, and only the `span` from left to right is drawn, if one is given."""
         left, top, width, height = self.box
         left, right = span or (left, left + width)
         sheet = _Sheet(self, view, route, marked, left, right)
         title = self.station.name + (f", route {route}" if route else "")
-        heading = [] if view or span else [text(title, left + 16, top + 6, "start", font_size=14, font_weight="bold", fill=INK)]
-        return document([*sheet.parts(), *heading], (left, top - 14, max(right - left, 32 + width_of(title, 15) * bool(heading)), height + 14), title)
+        heading = (
+            []
+            if view or span
+            else [text(title, left + 16, top + 6, "start", font_size=14, font_weight="bold", fill=INK)]
+        )
+        return document(
+            [*sheet.parts(), *heading],
+            (left, top - 14, max(right - left, 32 + width_of(title, 15) * bool(heading)), height + 14),
+            title,
+        )
 
     def span_of(self, elements: Collection[Element]) -> tuple[float, float]:
         """The part of the plan that has these, and a little more."""
         geometry = self.geometry
-        pieces = [p for kind, name in elements for p in (self.pieces[name] if kind == "section" else [(kind, name)] * (kind == "point"))]
+        pieces = [
+            p
+            for kind, name in elements
+            for p in (self.pieces[name] if kind == "section" else [(kind, name)] * (kind == "point"))
+        ]
         xs = [x for piece in pieces for joint in geometry.strands.ports[piece] for x, _ in geometry.legs[joint.rear]]
         xs += [geometry.joints[self.station.signals[name].joint][0] for kind, name in elements if kind == "signal"]
         left, right = self.box[0], self.box[0] + self.box[2]
@@ -57,7 +74,9 @@ def _around(spots: list[Spot], margin: float) -> tuple[float, float, float, floa
 class _Sheet:
     """Each state shows by shape or word as well as by colour. `data-` attributes name what a panel can click."""
 
-    def __init__(self, plan: Plan, view: View | None, route: str | None, marked: Collection[Element], left: float, right: float) -> None:
+    def __init__(
+        self, plan: Plan, view: View | None, route: str | None, marked: Collection[Element], left: float, right: float
+    ) -> None:
         self.plan, self.geometry, self.track, self.station = plan, plan.geometry, plan.track, plan.station
         self.live, self.view, self.marked, self.left, self.right = view is not None, view or View(), marked, left, right
         self.route = self.station.routes[route] if route else None
@@ -70,19 +89,32 @@ class _Sheet:
 
     def parts(self) -> Iterator[Svg]:
         geometry, ports = self.geometry, self.geometry.strands.ports
-        pieces = [p for p in geometry.centre if self._shows(*(x for joint in ports[p] for x, _ in geometry.legs[joint.rear]))]
+        pieces = [
+            p for p in geometry.centre if self._shows(*(x for joint in ports[p] for x, _ in geometry.legs[joint.rear]))
+        ]
         yield from (self._piece(piece) if ports[piece][0].rear.leg else self._end(piece) for piece in pieces)
         for joint in sorted(self.station.joints):
             sections = set(map(self.track.section_of, joint))
             if len(sections) == 2 and None not in sections and self._shows(geometry.joints[joint][0]):
-                (x, y), (x0, y0) = geometry.joints[joint], next((s for s in geometry.legs[joint.rear][::-1] if s != geometry.joints[joint]), (0, 0))
+                (x, y), (x0, y0) = (
+                    geometry.joints[joint],
+                    next((s for s in geometry.legs[joint.rear][::-1] if s != geometry.joints[joint]), (0, 0)),
+                )
                 slanted = y != y0 and geometry.legs[joint.beyond][-2][1] != y
                 dx, dy = (5 * (1 if (x - x0) * (y - y0) < 0 else -1), 3.5) if slanted else (0, 6)
                 yield polyline([(x - dx, y - dy), (x + dx, y + dy)], stroke=INK, stroke_width=1.5)
         for number, joint in enumerate(geometry.strands.cut, 1):
             for side in (joint, joint.back):
                 (x, y), sign = geometry.joints[side], 1 if geometry.strands.goes_right(side) else -1
-                yield tag("circle", tag("title", "The track goes on at the same number."), cx=x + 11 * sign, cy=y, r=9, fill="white", stroke=BLUE)
+                yield tag(
+                    "circle",
+                    tag("title", "The track goes on at the same number."),
+                    cx=x + 11 * sign,
+                    cy=y,
+                    r=9,
+                    fill="white",
+                    stroke=BLUE,
+                )
                 yield text(str(number), x + 11 * sign, y + 4, fill=BLUE)
         for joint, names in geometry.signals.items():
             if self._shows(geometry.joints[joint][0]):
@@ -93,7 +125,9 @@ class _Sheet:
         """Whether this leg is part of the way that its piece is set for."""
         if not self.live or port.kind != "point" or self.track.shape(port) != "point":
             return True
-        return port.leg == "toe" or (port.name not in self.view.moving and (port.leg == "reverse") == (port.name in self.view.reverse))
+        return port.leg == "toe" or (
+            port.name not in self.view.moving and (port.leg == "reverse") == (port.name in self.view.reverse)
+        )
 
     def _piece(self, piece: Piece) -> Svg:
         geometry, view, legs = self.geometry, self.view, self.geometry.strands.legs(piece)
@@ -107,19 +141,32 @@ class _Sheet:
             if Element("section", section) in self.marked:
                 parts.append(polyline(spots, stroke="#ffd7d5", stroke_width=20, stroke_linejoin="round"))
             colour, width, dashes = self._stroke(section, port, used)
-            labels.append(polyline(spots, stroke=colour, stroke_width=width, stroke_dasharray=dashes, stroke_linejoin="round"))
-        hit = [polyline(geometry.legs[port], stroke="#fff", stroke_opacity=0, stroke_width=22) for port in legs] if self.live else []
+            labels.append(
+                polyline(spots, stroke=colour, stroke_width=width, stroke_dasharray=dashes, stroke_linejoin="round")
+            )
+        hit = (
+            [polyline(geometry.legs[port], stroke="#fff", stroke_opacity=0, stroke_width=22) for port in legs]
+            if self.live
+            else []
+        )
         parts += [*hit, *labels]
         shape = self.track.shape(legs[0])
         if shape == "slip":
             parts.append(tag("circle", cx=x, cy=y, r=6, fill="white", stroke=INK, stroke_width=2))
         elif shape == "derailer":
             on_rail = piece[1] not in view.reverse or piece[1] in view.moving
-            parts.append(tag("path", d=f"M{x - 7:.1f},{y + 3:.1f}l7,-12l7,12z", fill=INK if on_rail else "white", stroke=INK))
+            parts.append(
+                tag("path", d=f"M{x - 7:.1f},{y + 3:.1f}l7,-12l7,12z", fill=INK if on_rail else "white", stroke=INK)
+            )
         if Element("point", piece[1]) in self.marked and piece[0] == "point":
             parts.append(tag("circle", cx=x, cy=y, r=13, fill="none", stroke=RED, stroke_width=2.5))
         kind = "point" if piece[0] == "point" else "section"
-        return group([*parts, *self._labels(piece, section, legs)], data_kind=kind, data_name=piece[1] if kind == "point" else section, data_section=section)
+        return group(
+            [*parts, *self._labels(piece, section, legs)],
+            data_kind=kind,
+            data_name=piece[1] if kind == "point" else section,
+            data_section=section,
+        )
 
     def _stroke(self, section: str, port: Port, used: bool) -> tuple[str, int, str | None]:
         view = self.view
@@ -144,7 +191,17 @@ class _Sheet:
                 x, y, anchor = x + 14, y + 15, "start"
         names = geometry.labels(piece)
         words = [tag("tspan", names[0], font_weight="bold", fill=INK), "  "] if piece[0] != "section" else []
-        yield tag("text", *words, section, *(f"  {name}" for name in names[2 if words else 1 :]), x=x, y=y + 4 + 15 * side, text_anchor=anchor, fill=FAINT, style="white-space:pre")
+        yield tag(
+            "text",
+            *words,
+            section,
+            *(f"  {name}" for name in names[2 if words else 1 :]),
+            x=x,
+            y=y + 4 + 15 * side,
+            text_anchor=anchor,
+            fill=FAINT,
+            style="white-space:pre",
+        )
         states = []
         if piece[0] == "point" and self.live:
             states = ["moving" if piece[1] in view.moving else "R" if piece[1] in view.reverse else "N"]
@@ -153,7 +210,9 @@ class _Sheet:
         for name in names[2 if words else 1 :]:
             state = view.crossings.get(name, "open")
             for offset in (-4, 4):
-                yield polyline([(x + offset, y - 8), (x + offset, y + 8)], stroke=RED if state == "closed" else INK, stroke_width=2)
+                yield polyline(
+                    [(x + offset, y - 8), (x + offset, y + 8)], stroke=RED if state == "closed" else INK, stroke_width=2
+                )
             states += [state] * self.live
         if states:
             yield text(" ".join(states), x, y + 4 + 27 * side, anchor, font_size=9, fill=INK)
@@ -161,11 +220,22 @@ class _Sheet:
     def _end(self, piece: Piece) -> Svg:
         joint = self.geometry.strands.ports[piece][0]
         (x, y), sign = self.geometry.centre[piece], -1 if self.geometry.strands.goes_right(joint) else 1
-        mark = [(x, y - 7), (x + 8 * sign, y), (x, y + 7)] if piece[0] == "open" else [(x + 4 * sign, y - 9), (x, y - 9), (x, y + 9), (x + 4 * sign, y + 9)]
-        parts = [polyline(self.geometry.legs[joint.rear], stroke=INK, stroke_width=3), polyline(mark, stroke=INK, stroke_width=2.5)]
-        parts.append(text(joint.rear.name, x + 13 * sign, y + 4, "start" if sign > 0 else "end", fill=FAINT, font_style="italic"))
+        mark = (
+            [(x, y - 7), (x + 8 * sign, y), (x, y + 7)]
+            if piece[0] == "open"
+            else [(x + 4 * sign, y - 9), (x, y - 9), (x, y + 9), (x + 4 * sign, y + 9)]
+        )
+        parts = [
+            polyline(self.geometry.legs[joint.rear], stroke=INK, stroke_width=3),
+            polyline(mark, stroke=INK, stroke_width=2.5),
+        ]
+        parts.append(
+            text(joint.rear.name, x + 13 * sign, y + 4, "start" if sign > 0 else "end", fill=FAINT, font_style="italic")
+        )
         parts.append(tag("circle", cx=x, cy=y, r=14, fill="#fff", fill_opacity=0))
-        return group(parts, data_kind="end", data_name=joint.beyond.name, data_leg=f"{joint.beyond.kind} {joint.beyond.leg}")
+        return group(
+            parts, data_kind="end", data_name=joint.beyond.name, data_leg=f"{joint.beyond.kind} {joint.beyond.leg}"
+        )
 
     def _signals(self, joint: Joint, names: list[str]) -> Iterator[Svg]:
         """To the left of the driver, just before the joint, with the lamp pointing the way that trains go."""
@@ -179,20 +249,35 @@ class _Sheet:
             lamp, post = x - 8 * sign, x - (SIGNAL - 4) * sign
             parts = [polyline([(post, y - 5 * sign), (post, top), (lamp, top)], stroke=INK, stroke_width=1.5)]
             if distant:
-                parts.append(tag("path", d=f"M{lamp - 7 * sign:.1f},{top - 7:.1f}v14l{14 * sign},-7z", fill=colour, stroke=INK))
+                parts.append(
+                    tag("path", d=f"M{lamp - 7 * sign:.1f},{top - 7:.1f}v14l{14 * sign},-7z", fill=colour, stroke=INK)
+                )
             else:
                 parts.append(tag("circle", cx=lamp, cy=top, r=7, fill=colour, stroke=INK, stroke_width=1.5))
             if self.live and aspect == "stop":
                 parts.append(polyline([(lamp - 4, top), (lamp + 4, top)], stroke="white", stroke_width=2))
             if Element("signal", name) in self.marked:
                 parts.append(tag("circle", cx=lamp, cy=top, r=11, fill="none", stroke=RED, stroke_width=2.5))
-            states = [aspect] * (self.live and aspect != "stop") + ["BLOCKED"] * (Element("signal", name) in self.view.blocked)
+            states = [aspect] * (self.live and aspect != "stop") + ["BLOCKED"] * (
+                Element("signal", name) in self.view.blocked
+            )
             anchor = "end" if sign > 0 else "start"
             parts.append(text(name, post - 4 * sign, top + 4, anchor, font_weight="bold", fill=INK))
             if states:
                 parts.append(text(" ".join(states), x, top + 3 - 17 * sign, anchor, font_size=9, fill=INK))
             room = SIGNAL + width_of(name) + 8
-            parts.append(tag("rect", x=min(x, x - room * sign), y=top - 11, width=room, height=22, fill="#fff", fill_opacity=0, class_="hit"))
+            parts.append(
+                tag(
+                    "rect",
+                    x=min(x, x - room * sign),
+                    y=top - 11,
+                    width=room,
+                    height=22,
+                    fill="#fff",
+                    fill_opacity=0,
+                    class_="hit",
+                )
+            )
             yield group(parts, data_kind="signal", data_name=name)
             x -= room * sign
 
@@ -204,7 +289,11 @@ class _Sheet:
         outline = f"M{x - half * sign:.1f},{y - 8:.1f}h{2 * half * sign:.1f}l{8 * sign},8l{-8 * sign},8h{-2 * half * sign:.1f}z"
         shape = tag("path", d=outline, fill=RED, stroke="white", stroke_width=1.5)
         # Two heads in one section are drawn touching: in order of arrival, or nose to nose.
-        others = [(i, other) for i, other in enumerate(self.view.trains) if i != index and other.sections[0] == train.sections[0]]
+        others = [
+            (i, other)
+            for i, other in enumerate(self.view.trains)
+            if i != index and other.sections[0] == train.sections[0]
+        ]
         ahead = others and others[0][1].entered_by == train.entered_by and others[0][0] > index
         shift = (half + 6) * (sign if ahead else -sign) * bool(others)
         label = text(train.name, x + 2 * sign, y + 4, fill="white", font_weight="bold")

@@ -60,19 +60,29 @@ class Rows:
     def _beside(self, strand: int) -> set[int]:
         left, right = self.spans[strand]
         near = {other for band in self._bands((left, right)) for other in self._strands_in[band] if other in self.row}
-        return {other for other in near if other != strand and self.spans[other][0] <= right and left <= self.spans[other][1]}
+        return {
+            other
+            for other in near
+            if other != strand and self.spans[other][0] <= right and left <= self.spans[other][1]
+        }
 
     def _place(self, strand: int) -> None:
         taken = {self.row[other] for other in self._beside(strand)}
         near = [*taken, *(self.row[b.other] for b in self.branches[strand] if b.other in self.row)] or [0]
-        rows = [row for row in range(min(near) - 3, max(near) + 4) if row not in taken and (row % 2 == 0 or strand in self.bare)]
+        rows = [
+            row
+            for row in range(min(near) - 3, max(near) + 4)
+            if row not in taken and (row % 2 == 0 or strand in self.bare)
+        ]
         self.row[strand] = min(rows, key=lambda row: (self._cost(strand, row), abs(row), -row))
 
     def _swap(self, order: Sequence[int]) -> None:
         for one in order:
             for other in sorted(self._beside(one)):
                 a, b = self.row[one], self.row[other]
-                if abs(a - b) != 2 or any(self.row[n] == row for s, row in ((one, b), (other, a)) for n in self._beside(s) - {one, other}):
+                if abs(a - b) != 2 or any(
+                    self.row[n] == row for s, row in ((one, b), (other, a)) for n in self._beside(s) - {one, other}
+                ):
                     continue
                 before = self._cost(one, a) + self._cost(other, b)
                 self.row[one], self.row[other] = b, a
@@ -84,13 +94,20 @@ class Rows:
         cost, (left, right) = 0, self.spans[strand]
         for branch in (branch for branch in self.branches[strand] if branch.other in rows):
             low, high = sorted((row, rows[branch.other]))
-            between = [s for s in self._strands_in[int(branch.x // BAND)] if s != strand and low < rows.get(s, low) < high]
-            cost += (high - low or LEVEL) + CROSSING * sum(self.spans[s][0] < branch.x < self.spans[s][1] for s in between)
+            cost += (high - low) ** 2 // 4 if strand in self.bare else 0  # A diamond keeps to the middle.
+            between = [
+                s for s in self._strands_in[int(branch.x // BAND)] if s != strand and low < rows.get(s, low) < high
+            ]
+            cost += (high - low or LEVEL) + CROSSING * sum(
+                self.spans[s][0] < branch.x < self.spans[s][1] for s in between
+            )
             # The two slanted legs of a crossing leave on opposite sides.
             for end, far, here in ((strand, rows[branch.other], row), (branch.other, row, rows[branch.other])):
                 for twin in self.branches[end] if branch.through else ():
                     if twin.x != branch.x and set(twin.through) & set(branch.through):
-                        cost += SAME_SIDE * ((far - here) * ((row if twin.other == strand else rows.get(twin.other, here)) - here) > 0)
+                        cost += SAME_SIDE * (
+                            (far - here) * ((row if twin.other == strand else rows.get(twin.other, here)) - here) > 0
+                        )
         for branch in (branch for band in self._bands((left, right)) for branch in self._branches_in[band]):
             if strand not in branch[:2] and left < branch.x < right and branch.one in rows and branch.other in rows:
                 cost += CROSSING * ((rows[branch.one] - row) * (rows[branch.other] - row) < 0)

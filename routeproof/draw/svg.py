@@ -25,7 +25,9 @@ def _value(value: object) -> str:
 
 def tag(name: str, *content: str, **attributes: object) -> Svg:
     """`class_` and `data_name` become `class` and `data-name`. An attribute that is None is left out."""
-    pairs = "".join(f' {key.rstrip("_").replace("_", "-")}="{_value(v)}"' for key, v in attributes.items() if v is not None)
+    pairs = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{_value(v)}"' for key, v in attributes.items() if v is not None
+    )
     inner = "".join(part if isinstance(part, Svg) else escape(printable(part), quote=False) for part in content)
     return Svg(f"<{name}{pairs}>{inner}</{name}>" if inner else f"<{name}{pairs}/>")
 
@@ -35,7 +37,12 @@ def group(parts: Iterable[str], **attributes: object) -> Svg:
 
 
 def polyline(spots: Iterable[Spot], **attributes: object) -> Svg:
-    return tag("polyline", points=" ".join(f"{_value(float(x))},{_value(float(y))}" for x, y in spots), fill="none", **attributes)
+    return tag(
+        "polyline",
+        points=" ".join(f"{_value(float(x))},{_value(float(y))}" for x, y in spots),
+        fill="none",
+        **attributes,
+    )
 
 
 def text(words: str, x: float, y: float, anchor: str = "middle", **attributes: object) -> Svg:
@@ -44,7 +51,9 @@ def text(words: str, x: float, y: float, anchor: str = "middle", **attributes: o
 
 def width_of(words: str, size: float = 11) -> float:
     """Generous, for the widest of the usual fonts."""
-    return size * sum(1.05 if c in "MWmw@%" or east_asian_width(c) in "WF" else 0.72 if c.isupper() else 0.64 for c in words)
+    return size * sum(
+        1.05 if c in "MWmw@%" or east_asian_width(c) in "WF" else 0.72 if c.isupper() else 0.64 for c in words
+    )
 
 
 def document(parts: Iterable[str], box: tuple[float, float, float, float], title: str) -> Svg:

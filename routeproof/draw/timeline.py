@@ -13,7 +13,15 @@ from routeproof.draw.svg import Svg
 from routeproof.output.text import printable, sentence
 from verifier.results import Element, Story, View
 
-QUIET, GOOD, BUSY, CHANGING, HELD, ALARM, FINE = "#f3f5f7", "#c9ecd0", "#ffd0cc", "#ffe9a8", "#d3e4fb", "#d1242f", "#1a7f37"
+QUIET, GOOD, BUSY, CHANGING, HELD, ALARM, FINE = (
+    "#f3f5f7",
+    "#c9ecd0",
+    "#ffd0cc",
+    "#ffe9a8",
+    "#d3e4fb",
+    "#d1242f",
+    "#1a7f37",
+)
 _COLOURS = {
     **dict.fromkeys(("proceed", "clear", "claimed", "closed"), GOOD),
     **dict.fromkeys(("caution", "preliminary", "on sight", "cancelled", "closing", "reserved"), CHANGING),
@@ -28,9 +36,15 @@ def lane(element: Element, view: View) -> tuple[str, str]:
         return (f"in {' + '.join(train.sections[::-1])}", BUSY) if train else ("", "white")
     if kind == "section":
         occupied = any(name in train.sections for train in view.trains)
-        words = ["occupied" if name in view.detected else "occupied, unseen"] if occupied else ["shows occupied"] * (name in view.detected)
+        words = (
+            ["occupied" if name in view.detected else "occupied, unseen"]
+            if occupied
+            else ["shows occupied"] * (name in view.detected)
+        )
         words += ["claimed"] if name in view.claimed else ["locked"] * (element in view.locked and not words)
-        colour = BUSY if occupied or name in view.detected else GOOD if name in view.claimed else HELD if words else QUIET
+        colour = (
+            BUSY if occupied or name in view.detected else GOOD if name in view.claimed else HELD if words else QUIET
+        )
         return ", ".join(words) or "clear", colour
     if kind == "point":
         lie = "reverse" if name in view.reverse else "normal"
@@ -53,7 +67,16 @@ def _text(words: str) -> str:
     return escape(printable(words)).replace("\\", "\\\\").replace("]", "&#93;") or " "
 
 
-def _cell(words: str, span: int = 1, colour: str = "white", *, ink: str = "#26303b", bold: bool = False, align: str = "CENTER", ring: str = "") -> str:
+def _cell(
+    words: str,
+    span: int = 1,
+    colour: str = "white",
+    *,
+    ink: str = "#26303b",
+    bold: bool = False,
+    align: str = "CENTER",
+    ring: str = "",
+) -> str:
     lines = "".join(f'{_text(line)}<BR ALIGN="{align}"/>' for line in wrap(words, 105) or [""])
     border = f' BORDER="2" COLOR="{ring}"' if ring else ""
     content = f'<FONT COLOR="{ink}">{f"<B>{lines}</B>" if bold else lines}</FONT>'
@@ -62,7 +85,10 @@ def _cell(words: str, span: int = 1, colour: str = "white", *, ink: str = "#2630
 
 def _lanes(story: Story, mark: str) -> Iterator[list[str]]:
     last = len(story.moments) - 1
-    heads = [_cell(f"cycle {n}" if n else "start", 1, mark if n == last else "#26303b", ink="white", bold=True) for n in range(last + 1)]
+    heads = [
+        _cell(f"cycle {n}" if n else "start", 1, mark if n == last else "#26303b", ink="white", bold=True)
+        for n in range(last + 1)
+    ]
     yield [_cell(""), *heads]
     for element in story.involved:
         states, at_fault = [lane(element, moment.view) for moment in story.moments], element in story.ending.elements
@@ -74,8 +100,14 @@ def _lanes(story: Story, mark: str) -> Iterator[list[str]]:
 
 def _captions(story: Story, mark: str) -> Iterator[list[str]]:
     for cycle, moment in enumerate(story.moments):
-        yield [_cell(str(cycle or "start"), align="RIGHT", bold=True), _cell(" ".join(moment.lines) or "Nothing changes.", align="LEFT")]
-    yield [_cell("=>", align="RIGHT", ink=mark, bold=True), _cell(sentence(story.ending.message), align="LEFT", ink=mark, bold=True)]
+        yield [
+            _cell(str(cycle or "start"), align="RIGHT", bold=True),
+            _cell(" ".join(moment.lines) or "Nothing changes.", align="LEFT"),
+        ]
+    yield [
+        _cell("=>", align="RIGHT", ink=mark, bold=True),
+        _cell(sentence(story.ending.message), align="LEFT", ink=mark, bold=True),
+    ]
     if blame := story.blame:
         cause = sentence("; ".join(filter(None, (blame.message, blame.fix))))
         yield [_cell("cause", align="RIGHT", bold=True), _cell(cause, align="LEFT")]
@@ -89,7 +121,14 @@ def _table(rows: Sequence[Sequence[str]], spacing: int, padding: int) -> str:
 def timeline_dot(story: Story, title: str) -> str:
     mark, font = FINE if story.witness else ALARM, {"fontname": "Helvetica,Arial,sans-serif"}
     heading = _text(f"{title}: {story.ending.property} {'is possible' if story.witness else 'is violated'}")
-    settings = {"label": f"<<B>{heading}</B>>", "labelloc": "t", "fontsize": "15", "ranksep": "0.1", "pad": "0.25", **font}
+    settings = {
+        "label": f"<<B>{heading}</B>>",
+        "labelloc": "t",
+        "fontsize": "15",
+        "ranksep": "0.1",
+        "pad": "0.25",
+        **font,
+    }
     graph = graphviz.Digraph("timeline", graph_attr=settings, node_attr={"shape": "plain", "fontsize": "11", **font})
     graph.node("lanes", _table(list(_lanes(story, mark)), 3, 6))
     graph.node("story", _table(list(_captions(story, mark)), 0, 3))

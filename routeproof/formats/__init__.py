@@ -10,7 +10,15 @@ from dsl.model import Station
 from dsl.reader import read
 
 # By suffix: the module whose `read` takes the file. Anything else is read as `.ilk`.
-STATIONS = {".bahn": "swtbahn", ".yml": "swtbahn", ".yaml": "swtbahn", ".railml": "railml", ".xml": "railml", ".railmlx": "railml", ".json": "railjson"}
+STATIONS = {
+    ".bahn": "swtbahn",
+    ".yml": "swtbahn",
+    ".yaml": "swtbahn",
+    ".railml": "railml",
+    ".xml": "railml",
+    ".railmlx": "railml",
+    ".json": "railjson",
+}
 TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
 
 
@@ -26,6 +34,8 @@ def read_station(
     if module is None:
         return read(path, layout)
     if layout is not None:
-        raise InputError(Diagnostic("two-layouts", "this has a layout of its own", Place(str(path)), "leave out --layout"))
+        raise InputError(
+            Diagnostic("two-layouts", "this has a layout of its own", Place(str(path)), "leave out --layout")
+        )
     station: Station = import_module(f"routeproof.formats.{module}").read(file)
     return station

@@ -85,11 +85,16 @@ class Network:
                 raise InputError(Diagnostic("twice-joined", f"{what} is joined twice", place))
 
     def split(self, key: Hashable, at: float) -> tuple[End, End]:
-        """Cuts an edge in two, and gives the ends on either side. The first part keeps its key, so cut from the far end."""
+        """Cuts an edge in two, and gives the ends on either side.
+
+        The first part keeps its key, so cut from the far end.
+        """
         edge, later = self.edges[key], (key, len(self.edges))
         # A mark right at the cut stays on the side that it is approached from.
         moved = [mark for mark in edge.marks if mark.at > at or (mark.at == at and mark.forward is False)]
-        self.edges[later] = Edge(edge.name, edge.length - at, edge.place, [mark._replace(at=mark.at - at) for mark in moved])
+        self.edges[later] = Edge(
+            edge.name, edge.length - at, edge.place, [mark._replace(at=mark.at - at) for mark in moved]
+        )
         edge.length, edge.marks = at, [mark for mark in edge.marks if mark not in moved]
         if (beyond := self.across.pop(End(key, True), None)) is not None:
             self.across.pop(beyond, None)
@@ -99,7 +104,10 @@ class Network:
     def _chains(self) -> Iterator[Chain]:
         loose = [End(key, far) for key in self.edges for far in (False, True) if End(key, far) not in self.across]
         if loose:
-            self.notes.append(f"nothing joins an end of {listed(dict.fromkeys(self.edges[e.edge].name for e in loose))}: taken to be open")
+            self.notes.append(
+                "nothing joins an end of "
+                f"{listed(dict.fromkeys(self.edges[e.edge].name for e in loose))}: taken to be open"
+            )
             self.across |= dict.fromkeys(loose, Port("open"))
         starts: list[tuple[Port | None, End | Port]] = [(b, a) for a, b in self.across.items() if isinstance(b, Port)]
         starts.sort(key=lambda start: not (isinstance(start[1], End) and not start[1].far))
@@ -138,11 +146,15 @@ class Network:
                 shape, place = self.pieces[name]
                 draft.add(Crossing(name, section, place) if shape == "crossing" else Point(name, section, shape, place))
         if not detected:
-            self.notes.append("there is no train detection: a section was inferred for each point and crossing, and between signals")
+            self.notes.append(
+                "there is no train detection: a section was inferred for each point and crossing, and between signals"
+            )
         elif self._placed:
             self.notes.append(f"no detector stands at {named('signal', self._placed)}: a joint was inferred there")
         if self.measured and members and detected:
-            self.notes.append(f"the length of each of {counted(len(members), 'section')} with points is that of its two shortest legs")
+            self.notes.append(
+                f"the length of each of {counted(len(members), 'section')} with points is that of its two shortest legs"
+            )
 
     def _metres(self, length: float) -> Fraction | None:
         return Fraction(round(length * 100), 100) or None if self.measured else None
@@ -165,10 +177,15 @@ class Network:
                 cuts[at].update(filter(None, [port.name] * (not port.leg)))
         for mark, at, _ in (entry for entry in marks if entry[0].forward is None):
             cuts[at].add(mark.name)
-        detectors, signals = [at for at in cuts if any(m.forward is None and a == at for m, a, _ in marks)], []
+        detectors = sorted({at for mark, at, _ in marks if mark.forward is None})
+        signals: list[tuple[Mark, float, int]] = []
         for mark, at, same in (entry for entry in marks if entry[0].forward is not None):
             sign = 1 if mark.forward == same else -1
-            near = [cut for cut in detectors if -BEHIND <= (cut - at) * sign <= AHEAD and (cut, sign) not in [s[1:] for s in signals]]
+            near = [
+                cut
+                for cut in detectors
+                if -BEHIND <= (cut - at) * sign <= AHEAD and (cut, sign) not in [s[1:] for s in signals]
+            ]
             if not near and at not in cuts:
                 self._placed.append(mark.name)
             signals.append((mark, min(near, key=lambda cut: abs(cut - at), default=at), sign))
@@ -185,7 +202,11 @@ class Network:
         place = chain.edges[0][0].place if chain.edges else NOWHERE
         if first is None or last is None:
             if len(places) < 2:
-                raise InputError(Diagnostic("ring", f"{chain.edges[0][0].name} is part of a ring with fewer than two sections", place))
+                raise InputError(
+                    Diagnostic(
+                        "ring", f"{chain.edges[0][0].name} is part of a ring with fewer than two sections", place
+                    )
+                )
             places.append(places[0] + chain.length)
             cuts[places[-1]] = cuts[places[0]]
         elif not places:
@@ -194,7 +215,9 @@ class Network:
             return {}
         ports: list[Port] = []
         for start, stop in pairwise(places):
-            edge = max((entry for entry in chain.edges if entry[2] <= (start + stop) / 2), key=lambda entry: entry[2])[0]
+            edge = max((entry for entry in chain.edges if entry[2] <= (start + stop) / 2), key=lambda entry: entry[2])[
+                0
+            ]
             name = self.unique("section", edge.name)
             draft.add(Section(name, self._metres(stop - start), place=edge.place))
             self.bounds[name] = cuts[start] | cuts[stop]
@@ -203,8 +226,15 @@ class Network:
             ports, places = [ports[-1], *ports[:-1]], places[:-1]
         else:
             ports = [first, *ports, last]
-            self._stubs += [(p.name, abs(end - at), cuts[at]) for p, end, at in ((first, 0, places[0]), (last, chain.length, places[-1])) if p.leg]
-        return {at: draft.join(rear, beyond, place) for at, rear, beyond in zip(places, ports[::2], ports[1::2], strict=True)}
+            self._stubs += [
+                (p.name, abs(end - at), cuts[at])
+                for p, end, at in ((first, 0, places[0]), (last, chain.length, places[-1]))
+                if p.leg
+            ]
+        return {
+            at: draft.join(rear, beyond, place)
+            for at, rear, beyond in zip(places, ports[::2], ports[1::2], strict=True)
+        }
 
 
 def best_names(things: Iterable[tuple[str, str]]) -> list[str]:

@@ -13,7 +13,9 @@ def follow(track: Track, start: Joint, goal: Joint, wanted: Mapping[str, Positio
     pending: list[Way] = []
     joint = start
     while True:
-        agreeing = [way for way in track.ways(joint) if all(wanted.get(point) in (None, lie) for point, lie in way.settings)]
+        agreeing = [
+            way for way in track.ways(joint) if all(wanted.get(point) in (None, lie) for point, lie in way.settings)
+        ]
         pending += sorted(agreeing, key=lambda way: -sum(lie == "reverse" for _, lie in way.settings))
         while pending and pending[-1].exit in came_by:
             pending.pop()

@@ -14,7 +14,12 @@ FORMAT = 1
 
 
 def size(station: Station) -> dict[str, int]:
-    kinds = {"routes": station.routes, "points": station.points, "sections": station.sections, "signals": station.signals}
+    kinds = {
+        "routes": station.routes,
+        "points": station.points,
+        "sections": station.sections,
+        "signals": station.signals,
+    }
     return {kind: len(elements) for kind, elements in kinds.items()}
 
 
@@ -23,7 +28,9 @@ def worst(verdicts: Sequence[Status]) -> Status:
 
 
 def _place(place: Place) -> Json:
-    return {"file": place.file, "line": place.line, "column": place.column} | ({"cell": place.cell} if place.cell else {})
+    return {"file": place.file, "line": place.line, "column": place.column} | (
+        {"cell": place.cell} if place.cell else {}
+    )
 
 
 def error_document(problem: Diagnostic) -> Json:

@@ -22,7 +22,9 @@ def _account(result: PropertyResult) -> tuple[str, str]:
         return next(iter(result.details), ""), "\n".join(result.details)
     lines = [f"{cycle}. {text}" for cycle, text in enumerate(story_document(result.story)["steps"])]
     blame = result.story.blame
-    return result.story.ending.message, "\n".join(lines + ([f"{blame.place}: {blame.message}; {blame.fix}"] if blame else []))
+    return result.story.ending.message, "\n".join(
+        lines + ([f"{blame.place}: {blame.message}; {blame.fix}"] if blame else [])
+    )
 
 
 def junit(results: Sequence[Result], errors: Sequence[Diagnostic]) -> str:
@@ -31,7 +33,9 @@ def junit(results: Sequence[Result], errors: Sequence[Diagnostic]) -> str:
 
     def suite(name: str, cases: Sequence[tuple[str, str, str, str]]) -> ElementTree.Element:
         counts = {f"{tag}s": str(sum(case[1] == tag for case in cases)) for tag in ("failure", "error")}
-        element = ElementTree.SubElement(root, "testsuite", {"name": printable(name), "tests": str(len(cases)), **counts})
+        element = ElementTree.SubElement(
+            root, "testsuite", {"name": printable(name), "tests": str(len(cases)), **counts}
+        )
         for case, tag, message, text in cases:
             test = ElementTree.SubElement(element, "testcase", classname=printable(name), name=printable(case))
             if tag:
@@ -56,20 +60,38 @@ def sarif(results: Sequence[Result], errors: Sequence[Diagnostic]) -> str:
     def report(rule: str, meaning: str, level: str, text: str, place: Place) -> None:
         rules.setdefault(rule, meaning)
         path = PurePath(place.file)
-        where: Json = {"artifactLocation": {"uri": path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="replace")}}
+        where: Json = {
+            "artifactLocation": {
+                "uri": path.as_uri() if path.is_absolute() else quote(path.as_posix(), errors="replace")
+            }
+        }
         where["region"] = {"startLine": place.line or 1, "startColumn": place.column}
         text = f"{place.cell}: {text}" if place.cell else text
-        found.append({"ruleId": rule, "level": level, "message": {"text": text}, "locations": [{"physicalLocation": where}]})
+        found.append(
+            {"ruleId": rule, "level": level, "message": {"text": text}, "locations": [{"physicalLocation": where}]}
+        )
 
     for result in results:
         whole, words = Place(next(iter(result.station.sources), "")), properties_of(result.station) | DEFINITIONS
         for item in (item for item in result.properties if item.status != "proved"):
             place = item.story.blame.place if item.story and item.story.blame else whole
             level = "error" if item.status == "violated" or result.verdict == "unknown" else "note"
-            report(item.name, words[item.name].words, level, "\n".join((f"{item.name} is {item.status}:", *_account(item))), place)
+            report(
+                item.name,
+                words[item.name].words,
+                level,
+                "\n".join((f"{item.name} is {item.status}:", *_account(item))),
+                place,
+            )
         for finding in result.findings:
             text = "; ".join(filter(None, (finding.message, finding.fix)))
-            report(finding.code, CODES[finding.code].meaning, finding.severity, text, finding.place if finding.place.file else whole)
+            report(
+                finding.code,
+                CODES[finding.code].meaning,
+                finding.severity,
+                text,
+                finding.place if finding.place.file else whole,
+            )
     for problem in errors:
         report(problem.code, "The input cannot be used.", "error", str(problem), problem.place)
     described = [{"id": rule, "shortDescription": {"text": meaning}} for rule, meaning in rules.items()]

@@ -13,7 +13,9 @@ from verifier.wording import counted, listed
 @cache
 def _environment() -> Environment:
     loader = FileSystemLoader(Path(__file__).parent.parent / "templates")
-    environment = Environment(loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment = Environment(
+        loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
     environment.filters.update(sentence=sentence, counted=counted, listed=listed)
     environment.globals["version"] = VERSION
     return environment

@@ -21,7 +21,13 @@ def say_notes(station: Station, *, errors: bool = False) -> None:
 def say_finding(finding: Finding) -> None:
     place = f"{finding.place}: " if finding.place.file else ""
     fix = f"; {finding.fix}" if finding.fix else ""
-    say((place, "bold"), (f"{finding.severity}: ", STYLES[finding.severity]), finding.message, fix, (f" [{finding.code}]", "dim"))
+    say(
+        (place, "bold"),
+        (f"{finding.severity}: ", STYLES[finding.severity]),
+        finding.message,
+        fix,
+        (f" [{finding.code}]", "dim"),
+    )
 
 
 def say_story(story: Story, on_the_way: Sequence[Story] = ()) -> None:
@@ -38,7 +44,12 @@ def say_story(story: Story, on_the_way: Sequence[Story] = ()) -> None:
                 text = f"{'=>':>7}  {sentence(other.ending.message)}"
                 say((text, STYLES["proved" if story.witness else "violated"]), (f" [{other.ending.property}]", "dim"))
     if blame := next((other.blame for other in endings if other.blame), None):
-        say(("  Cause: ", "bold"), f"{blame.place}: " if blame.place.file else "", blame.message, f"; {blame.fix}" if blame.fix else "")
+        say(
+            ("  Cause: ", "bold"),
+            f"{blame.place}: " if blame.place.file else "",
+            blame.message,
+            f"; {blame.fix}" if blame.fix else "",
+        )
 
 
 def say_stories(stories: Iterable[Story]) -> None:
@@ -46,7 +57,9 @@ def say_stories(stories: Iterable[Story]) -> None:
     told: list[list[Story]] = []
     for story in sorted(stories, key=lambda story: -len(story.moments)):
         start, steps = story.scenario
-        group = next((g for g in told if g[0].scenario.start == start and g[0].scenario.steps[: len(steps)] == steps), None)
+        group = next(
+            (g for g in told if g[0].scenario.start == start and g[0].scenario.steps[: len(steps)] == steps), None
+        )
         if group is None:
             told.append([story])
         else:
@@ -102,7 +115,10 @@ def _say_details(lines: Sequence[str], verbose: bool) -> None:
 def _say_grounds(result: Result, verbose: bool) -> None:
     if result.exercises:
         worked = sum(exercise.releases for exercise in result.exercises)
-        say(f"{worked:,} of {counted(len(result.station.routes), 'route')} were shown to set, clear, carry a train and release.")
+        say(
+            f"{worked:,} of {counted(len(result.station.routes), 'route')} "
+            "were shown to set, clear, carry a train and release."
+        )
     unchecked = [assumption.code for assumption in result.assumptions if not assumption.checked]
     if not verbose:
         say((f"Assumed, and not checked (--verbose explains): {', '.join(unchecked)}.", "dim"))

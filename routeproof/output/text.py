@@ -15,11 +15,22 @@ if TYPE_CHECKING:
     from rich.console import Console
 
 Part = str | tuple[str, str]  # text, perhaps with a style
-STYLES = {"proved": "bold green", "violated": "bold red", "unknown": "bold yellow", "error": "bold red", "warning": "yellow", "note": "cyan"}
+STYLES = {
+    "proved": "bold green",
+    "violated": "bold red",
+    "unknown": "bold yellow",
+    "error": "bold red",
+    "warning": "yellow",
+    "note": "cyan",
+}
 
 
 def printable(text: str) -> str:
-    return text if text.isprintable() else "".join(c if c.isprintable() or c in "\n\u200c\u200d" else " " if c == "\t" else "?" for c in text)
+    return (
+        text
+        if text.isprintable()
+        else "".join(c if c.isprintable() or c in "\n\u200c\u200d" else " " if c == "\t" else "?" for c in text)
+    )
 
 
 def sentence(text: str) -> str:
@@ -70,7 +81,9 @@ def say_errors(problems: Iterable[Diagnostic]) -> None:
 
 @contextmanager
 def progress() -> Iterator[Progress]:
-    """On standard error, once work has gone on for a while: one line that changes, or in a log, one every ten seconds."""
+    """On standard error, once work has gone on for a while: one line that changes, or in a log, one every ten
+    seconds.
+    """
     terminal, shown = sys.stderr.isatty(), False
     due = monotonic() + (0.5 if terminal else 10)
 

@@ -13,7 +13,15 @@ from verifier.sim.state import Step, Train
 from verifier.story.narrate import narrate
 
 HISTORY = 2000  # cycles that can be undone
-ELEMENT_OF = {"section": "section", "point": "point", "lamp": "signal", "missed": "section", "detection": "point", "stuck": "signal", "crossed": "signal"}
+ELEMENT_OF = {
+    "section": "section",
+    "point": "point",
+    "lamp": "signal",
+    "missed": "section",
+    "detection": "point",
+    "stuck": "signal",
+    "crossed": "signal",
+}
 
 
 class Refused(Exception):
@@ -31,8 +39,15 @@ class Run:
     def __init__(self, station: Station) -> None:
         """On the panel anything can be blocked, and any fault can happen."""
         self.station = station
-        self.names: dict[str, Any] = {"point": station.points, "signal": station.signals, "section": station.sections, "route": station.routes}
-        everything: Any = frozenset((kind, name) for kind in ("point", "signal", "section") for name in self.names[kind])
+        self.names: dict[str, Any] = {
+            "point": station.points,
+            "signal": station.signals,
+            "section": station.sections,
+            "route": station.routes,
+        }
+        everything: Any = frozenset(
+            (kind, name) for kind in ("point", "signal", "section") for name in self.names[kind]
+        )
         self.simulator = Simulator(replace(station, blockable=everything))
         self.story: Story | None = None
         self.reset()
@@ -50,7 +65,10 @@ class Run:
 
     def replay(self, story: Story, cycle: int) -> None:
         steps = self.simulator.run(story.scenario)
-        self.history = [Entry(step, moment.view, moment.lines) for step, moment in zip(steps, story.moments[: cycle + 1], strict=False)]
+        self.history = [
+            Entry(step, moment.view, moment.lines)
+            for step, moment in zip(steps, story.moments[: cycle + 1], strict=False)
+        ]
         self.story = story
 
     def _record(self, step: Step, lines: Iterable[str], view: View, held: frozenset[Event]) -> None:
@@ -73,7 +91,10 @@ class Run:
         step = self.simulator.step(state, (*events, *held))
         view = self.simulator.view(step.state)
         news = frozenset((*events, *(held - before.held)))
-        lines = [*narrate(self.simulator, news, state, step, before.view, view), *(f"{name or 'The fault'} is off." for kind, name in before.held - held if kind != "input")]
+        lines = [
+            *narrate(self.simulator, news, state, step, before.view, view),
+            *(f"{name or 'The fault'} is off." for kind, name in before.held - held if kind != "input"),
+        ]
         if step.refusal and events[0].kind == "request":
             raise Refused(self._refusal(self.station.routes[events[0].name], step))
         if step.refusal:
@@ -99,7 +120,11 @@ class Run:
         def ends_there(route: Route) -> bool:
             path = route_path(self.simulator.track, route) if end else None
             last = path.ways[-1].exit if path and path.ways else None
-            return (f"{last.rear.kind} {last.rear.leg}", last.rear.name) == (end, exit) and not last.beyond.leg if last else route.exit == ("signal", exit) and not end
+            return (
+                (f"{last.rear.kind} {last.rear.leg}", last.rear.name) == (end, exit) and not last.beyond.leg
+                if last
+                else route.exit == ("signal", exit) and not end
+            )
 
         refusals = []
         for route in (route for route in self.station.routes.values() if route.entry == entry and ends_there(route)):
@@ -118,14 +143,24 @@ class Run:
                 raise Refused(f"A train needs plain track in rear of {signal} to stand on, or a proceed to come in by.")
             return
         section, line = entry.beyond.name, track.line_entries.get(entry)
-        if section in {*before.view.claimed, *self.simulator.ground.occupants(state)} or self.simulator.control.reserved(state.memory, section):
+        if section in {
+            *before.view.claimed,
+            *self.simulator.ground.occupants(state),
+        } or self.simulator.control.reserved(state.memory, section):
             raise Refused(f"Section {section} is in use.")
         if line and (line[0] in state.down) != (line[1] == "down"):
             raise Refused(f"Line {line[0]} has the other direction.")
         number = state.trains_so_far + 1
-        state = state._replace(trains=(*state.trains, Train((entry,), number)), shown=state.shown | {section}, trains_so_far=number)
+        state = state._replace(
+            trains=(*state.trains, Train((entry,), number)), shown=state.shown | {section}, trains_so_far=number
+        )
         step = Step(state, tuple(self.simulator.judge(state).breaches()))
-        self._record(step, [f"Train {number} is put in {section}, facing signal {signal}."], self.simulator.view(state), before.held)
+        self._record(
+            step,
+            [f"Train {number} is put in {section}, facing signal {signal}."],
+            self.simulator.view(state),
+            before.held,
+        )
 
     def drive(self, kind: str, number: str) -> None:
         """`advance`, `follow`, `turn` or `stop`, for one train."""
@@ -151,10 +186,22 @@ class Run:
             exit, head = simulator.ground.facing(state, train), simulator.ground.section(train.entries[0])
             signal = simulator.track.signal_at.get(exit) if exit else None
             held = signal is not None and signal not in state.proceed | state.committed
-            events += [Event("stop", signal or ""), Event("halt", head)] if held or train.stray else [Event("advance", head)]
-            events += [Event("follow", simulator.ground.section(train.entries[-1]))] * (len(train.entries) > 1 or train.gone)
-        asked = [Event("request", name) for name, route in self.station.routes.items() if state.shown.intersection(route.set_when)]
-        granted = (e for e in asked if not self.station.logic and not simulator.step(state, (*events, e, *self.now.held), judged=False).refusal)
+            events += (
+                [Event("stop", signal or ""), Event("halt", head)] if held or train.stray else [Event("advance", head)]
+            )
+            events += [Event("follow", simulator.ground.section(train.entries[-1]))] * (
+                len(train.entries) > 1 or train.gone
+            )
+        asked = [
+            Event("request", name)
+            for name, route in self.station.routes.items()
+            if state.shown.intersection(route.set_when)
+        ]
+        granted = (
+            e
+            for e in asked
+            if not self.station.logic and not simulator.step(state, (*events, e, *self.now.held), judged=False).refusal
+        )
         self.cycle(*filter(None, [next(granted, None)]), *events)
 
     def toggle(self, kind: str, name: str) -> None:
@@ -174,4 +221,8 @@ class Run:
 
     def inputs(self) -> list[str]:
         own, _ = self.simulator.control.choices(self.now.step.state)
-        return [name for kind, name in own if kind == "input" and not name.endswith(".elapsed") and " lags in move " not in name]
+        return [
+            name
+            for kind, name in own
+            if kind == "input" and not name.endswith(".elapsed") and " lags in move " not in name
+        ]

@@ -12,8 +12,15 @@ from routeproof.panel.run import Refused
 from routeproof.panel.session import Session
 
 HOST = "127.0.0.1"
-FILES = {"": ("panel.html", "text/html"), "panel.js": ("panel.js", "text/javascript"), "panel.css": ("panel.css", "text/css")}
-POLICY = "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; connect-src 'self'; img-src data:; frame-ancestors 'none'"
+FILES = {
+    "": ("panel.html", "text/html"),
+    "panel.js": ("panel.js", "text/javascript"),
+    "panel.css": ("panel.css", "text/css"),
+}
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "connect-src 'self'; img-src data:; frame-ancestors 'none'"
+)
 
 
 def application(session: Session, port: int) -> Flask:
@@ -29,7 +36,9 @@ def application(session: Session, port: int) -> Flask:
 
     @app.after_request
     def confined(response: Response) -> Response:
-        response.headers.update({"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"})
+        response.headers.update(
+            {"Content-Security-Policy": POLICY, "X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
+        )
         return response
 
     @app.get("/")

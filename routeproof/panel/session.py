@@ -49,7 +49,10 @@ class Session:
         self._pool = self._pending = None
 
     def refresh(self) -> int:
-        """Takes in a saved file or a finished proof. A file that cannot be read leaves the last good station in place."""
+        """Takes in a saved file or a finished proof.
+
+        A file that cannot be read leaves the last good station in place.
+        """
         try:
             if self._watch.changed():
                 self.revision, self.problems = self.revision + 1, []
@@ -86,7 +89,12 @@ class Session:
             run.place(name)
         elif action == "toggle":
             run.toggle(kind, name)
-        elif action == "story" and name in self.stories and (cycle := order.get("cycle", "")).isdecimal() and len(cycle) < 9:
+        elif (
+            action == "story"
+            and name in self.stories
+            and (cycle := order.get("cycle", "")).isdecimal()
+            and len(cycle) < 9
+        ):
             run.replay(self.stories[name], int(cycle))
         else:
             raise Refused("There is no such action.")
@@ -99,7 +107,13 @@ class Session:
         if name not in self._timelines:
             self._timelines[name] = self.pictures.timeline(story)
         span = self.plan.span_of(story.involved)
-        return {"name": name, "cycle": len(self.run.history) - 1, "last": len(story.moments) - 1, "timeline": self._timelines[name], "span": span}
+        return {
+            "name": name,
+            "cycle": len(self.run.history) - 1,
+            "last": len(story.moments) - 1,
+            "timeline": self._timelines[name],
+            "span": span,
+        }
 
     def state(self) -> Json:
         run, now, result = self.run, self.run.now, self.result
@@ -107,7 +121,9 @@ class Session:
         return {
             "revision": self.revision,
             "station": run.station.name,
-            "plan": self.plan.svg(now.view, marked=[element for breach in now.step.breaches for element in breach.elements]),
+            "plan": self.plan.svg(
+                now.view, marked=[element for breach in now.step.breaches for element in breach.elements]
+            ),
             "breaches": [f"{sentence(breach.message)} [{breach.property}]" for breach in now.step.breaches],
             "log": [[n, " ".join(entry.lines)] for n, entry in list(enumerate(run.history))[-LOG:] if entry.lines],
             "routes": [
@@ -119,7 +135,11 @@ class Session:
             "variables": dict(now.view.variables),
             "faults": faults,
             "problems": self.problems,
-            "verdict": result.verdict if result and not self.problems else "unreadable" if self.problems else "checking",
+            "verdict": result.verdict
+            if result and not self.problems
+            else "unreadable"
+            if self.problems
+            else "checking",
             "summary": verdict_line(result) if result and not self.problems else "",
             "findings": list(map(finding_document, result.findings[:200])) if result else [],
             "stories": [[name, story.witness] for name, story in self.stories.items()],

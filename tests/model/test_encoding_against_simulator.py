@@ -53,7 +53,9 @@ def compare(station, seed, runs=3, cycles=40):
     system, seen = encoding.system, set()
     for _ in range(runs):
         scenario = random_run(rng, simulator, system, cycles)
-        frames = system.run(Trace(frozenset(map(str, scenario.start)), tuple(frozenset(map(str, s)) for s in scenario.steps)))
+        frames = system.run(
+            Trace(frozenset(map(str, scenario.start)), tuple(frozenset(map(str, s)) for s in scenario.steps))
+        )
         for index, step in enumerate(simulator.run(scenario)):
             failed = [g for g in system.goals if index >= g.on_move and not frames[index - g.on_move][g.holds]]
             failed = [goal for goal in failed if goal.fatal] or failed

@@ -50,7 +50,9 @@ def recheck(certificate: Certificate, station: Station, solver: str = "z3", prog
     _same("property", certificate.properties, [*properties_of(station), *(item.name for item in distances)])
     _same("assumption", certificate.assumptions, [assumption.code for assumption in assumptions(track)])
     if certificate.k != 1:
-        raise Rejected(f"it is for k = {certificate.k}, and only invariants that are inductive in one step are accepted")
+        raise Rejected(
+            f"it is for k = {certificate.k}, and only invariants that are inductive in one step are accepted"
+        )
     encoding = encode(station, track)
     system = encoding.system
     claims = [Claim(f"lemma {number}", clause) for number, clause in enumerate(_clauses(certificate, system), 1)]
@@ -64,7 +66,9 @@ def recheck(certificate: Certificate, station: Station, solver: str = "z3", prog
 
 def _same(kind: str, listed: Iterable[str], actual: Iterable[str]) -> None:
     for name in sorted(set(listed) ^ set(actual)):
-        raise Rejected(f"it leaves out {kind} {name}" if name in actual else f"it lists {kind} {name}, which the station lacks")
+        raise Rejected(
+            f"it leaves out {kind} {name}" if name in actual else f"it lists {kind} {name}, which the station lacks"
+        )
 
 
 def _clauses(certificate: Certificate, system: System) -> list[Clause]:
@@ -108,7 +112,9 @@ def _discharge(system: System, claims: list[Claim], name: str, progress: Progres
                 raise Rejected(f"initiation fails: {claims[index].name} can be false at the start")
             done["initiation"] += 1
         step, assumed = Solver(system, name), set[int]()
-        after = {i: claims[i].clause if claims[i].on_move else tuple(map(system.prime, claims[i].clause)) for i in group}
+        after = {
+            i: claims[i].clause if claims[i].on_move else tuple(map(system.prime, claims[i].clause)) for i in group
+        }
         near = _leaves(system, (literal for clause in after.values() for literal in clause))
         wider = {index for latch in near for index in readers.get(latch, ())}
         for index in group:

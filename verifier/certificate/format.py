@@ -35,7 +35,9 @@ def fingerprint(station: Station) -> str:
 
 def read_certificate(text: str, file: str) -> Certificate:
     def damaged(message: str, place: Place | None = None) -> InputError:
-        return InputError(Diagnostic("damaged-certificate", f"this certificate is damaged: {message}", place or Place(file)))
+        return InputError(
+            Diagnostic("damaged-certificate", f"this certificate is damaged: {message}", place or Place(file))
+        )
 
     try:
         document = json.loads(text)
@@ -73,6 +75,6 @@ def read_certificate(text: str, file: str) -> Certificate:
 
 
 def _has_shape(value: Any, shape: tuple[type, ...]) -> bool:
-    if type(value) is not shape[0]:
+    if shape[0] not in (type(value),):  # Exactly, since true and false would pass for numbers.
         return False
     return not shape[1:] or all(_has_shape(item, shape[1:]) for item in (value.values() if shape[0] is dict else value))

@@ -16,7 +16,9 @@ class Solver:
 
     def __init__(self, system: System, name: str, *, initial: bool = False) -> None:
         if find_spec(name) is None:
-            raise InputError(Diagnostic("missing-solver", f"{name} is not installed", hint="pip install 'routeproof[cvc5]'"))
+            raise InputError(
+                Diagnostic("missing-solver", f"{name} is not installed", hint="pip install 'routeproof[cvc5]'")
+            )
         environment = Environment()
         self._system, self._initial, self._make = system, initial, environment.formula_manager
         if name == "z3":
@@ -50,12 +52,20 @@ class Solver:
     def _known(self, literal: int) -> Any:
         formula = self._formulas[literal >> 1]
         if literal & 1:
-            return self._true if formula is self._false else self._false if formula is self._true else self._make.Not(formula)
+            return (
+                self._true
+                if formula is self._false
+                else self._false
+                if formula is self._true
+                else self._make.Not(formula)
+            )
         return formula
 
     def _and(self, terms: list[Any]) -> Any:
         """Constants are folded, which settles most questions about initial states."""
-        return self._false if self._false in terms else self._make.And([term for term in terms if term is not self._true])
+        return (
+            self._false if self._false in terms else self._make.And([term for term in terms if term is not self._true])
+        )
 
     def _free(self, node: int) -> Any:
         symbol = self._make.Symbol(f"n{node}")
@@ -66,7 +76,9 @@ class Solver:
         return symbol
 
     def assume(self, clauses: Iterable[Clause]) -> None:
-        self._solver.add_assertion(self._make.And([self._make.Or(list(map(self._formula, clause))) for clause in clauses]))
+        self._solver.add_assertion(
+            self._make.And([self._make.Or(list(map(self._formula, clause))) for clause in clauses])
+        )
 
     def follows(self, clause: Clause) -> bool:
         """True only on the solver's explicit `unsat`: pysmt raises an error on `unknown`."""
@@ -74,7 +86,9 @@ class Solver:
             return True
         self._questions += 1
         fails = self._make.Symbol(f"q{self._questions}")
-        self._solver.add_assertion(self._make.Iff(fails, self._make.Not(self._make.Or(list(map(self._formula, clause))))))
+        self._solver.add_assertion(
+            self._make.Iff(fails, self._make.Not(self._make.Or(list(map(self._formula, clause)))))
+        )
         if self._solver.solve([fails]) is not False:
             return False
         self._solver.add_assertion(self._make.Not(fails))

@@ -13,7 +13,9 @@ from verifier.system import Clause
 from verifier.version import VERSION
 
 
-def certificate_text(station: Station, faults: Sequence[str], result: Result, proof: Proof, inputs: Mapping[str, str], created: str) -> str:
+def certificate_text(
+    station: Station, faults: Sequence[str], result: Result, proof: Proof, inputs: Mapping[str, str], created: str
+) -> str:
     """`station` is as it was read, before `faults` were added. `inputs` has the hash of each file."""
     system = proof.system
     nodes = sorted(cone(system, (literal for literals in proof.invariant for literal in literals)) - {0})
@@ -35,7 +37,9 @@ def certificate_text(station: Station, faults: Sequence[str], result: Result, pr
         "properties": [item.name for item in result.properties],
         "assumptions": [assumption.code for assumption in result.assumptions],
         "k": proof.k,
-        "witnesses": {name: [sorted(map(str, events)) for events in (s.start, *s.steps)] for name, s in stories.items()},
+        "witnesses": {
+            name: [sorted(map(str, events)) for events in (s.start, *s.steps)] for name, s in stories.items()
+        },
     }
     invariant: dict[str, Sequence[object]] = {
         "bits": [system.names[node] for node in bits],
@@ -67,7 +71,9 @@ def obligations(proof: Proof, title: str) -> dict[str, str]:
         return "\n".join([*lines, f"(assert (not {joined('and', list(map(clause, shown)))}))", "(check-sat)", ""])
 
     return {
-        "initiation": file("the invariant, which includes the properties of states, be false at the start", (), invariant, initial=True),
+        "initiation": file(
+            "the invariant, which includes the properties of states, be false at the start", (), invariant, initial=True
+        ),
         "consecution": file("a step lead out of the invariant", invariant, after),
         "safety": file("a step from inside the invariant break a property of moves", invariant, on_move),
     }

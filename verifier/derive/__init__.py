@@ -145,6 +145,15 @@ def _exclude(rows: dict[str, tuple[Route, list[Guard]]]) -> Iterator[Route]:
     for name, (route, _) in rows.items():
         widened = []
         for overlap in route.overlaps:
-            more = sorted({other for section in overlap.lock for other in endangered[section]}.difference(overlap.lock, route.lock))
+            more = sorted(
+                {other for section in overlap.lock for other in endangered[section]}.difference(
+                    overlap.lock, route.lock
+                )
+            )
             widened.append(replace(overlap, lock=(*overlap.lock, *more)))
-        yield replace(route, overlaps=tuple(widened), conflicts=tuple(sorted(conflicts[name])), flank_signals=tuple(dict.fromkeys(signals[name])))
+        yield replace(
+            route,
+            overlaps=tuple(widened),
+            conflicts=tuple(sorted(conflicts[name])),
+            flank_signals=tuple(dict.fromkeys(signals[name])),
+        )

@@ -15,7 +15,10 @@ MOST_SECTIONS = 20  # in one approach
 
 
 def sized(station: Station) -> Station:
-    """Defaults are only ever lengthened. A route whose approach cannot be made long enough always waits for its timer."""
+    """Defaults are only ever lengthened.
+
+    A route whose approach cannot be made long enough always waits for its timer.
+    """
     if not station.trains:
         return station
     track = Track(station)
@@ -36,9 +39,15 @@ def _sized(track: Track, route: Route) -> Route:
         sections = route.approach.sections
         ends = [ways[0].entry for ways in Survey(track, []).behind(track.station.signals[route.entry].joint, sections)]
         longer = tuple(dict.fromkeys((*sections, *filter(None, (track.section_of(joint.rear) for joint in ends)))))
-        route = replace(route, approach=Approach(longer, route.approach.timer) if len(sections) < len(longer) <= MOST_SECTIONS else None)
+        route = replace(
+            route,
+            approach=Approach(longer, route.approach.timer) if len(sections) < len(longer) <= MOST_SECTIONS else None,
+        )
     if route.approach and route.approach.timer is not None:
         timer = route.approach.timer + ceil(_shortfall(track, route, sums.approach_times))
         route = replace(route, approach=replace(route.approach, timer=timer))
     more = ceil(_shortfall(track, route, sums.overlap_times))
-    return replace(route, overlaps=tuple(replace(overlap, timer=(overlap.timer or Fraction(0)) + more) for overlap in route.overlaps))
+    return replace(
+        route,
+        overlaps=tuple(replace(overlap, timer=(overlap.timer or Fraction(0)) + more) for overlap in route.overlaps),
+    )

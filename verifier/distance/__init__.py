@@ -21,7 +21,9 @@ CHECKS = {
     "warning-distance": Check(
         "stops-at-signal",
         sums.warning_distances,
-        Property("Every train can stop between the first warning and the signal.", "warning ≥ v·delay + service braking(v)"),
+        Property(
+            "Every train can stop between the first warning and the signal.", "warning ≥ v·delay + service braking(v)"
+        ),
     ),
     "overlap-length": Check(
         "overrun-within-overlap",
@@ -31,7 +33,10 @@ CHECKS = {
     "approach-locking-reach": Check(
         "approach-reach",
         sums.approach_reaches,
-        Property("A train outside the approach track can stop at the signal.", "approach track ≥ v·delay + service braking(v)"),
+        Property(
+            "A train outside the approach track can stop at the signal.",
+            "approach track ≥ v·delay + service braking(v)",
+        ),
     ),
     "approach-locking-time": Check(
         "cancel-timer",
@@ -41,18 +46,27 @@ CHECKS = {
     "overlap-release-time": Check(
         "overlap-timer",
         sums.overlap_times,
-        Property("An overlap is held until its train has stopped in the berth.", "timer ≥ running time + braking time in the berth"),
+        Property(
+            "An overlap is held until its train has stopped in the berth.",
+            "timer ≥ running time + braking time in the berth",
+        ),
     ),
     "crossing-warning-time": Check(
         "crossing-warning",
         sums.crossing_times,
-        Property("The road has its warning before the fastest train arrives.", "closing + distance from the signal / v ≥ warning"),
+        Property(
+            "The road has its warning before the fastest train arrives.",
+            "closing + distance from the signal / v ≥ warning",
+        ),
     ),
 }
 
 
 class Judgement(NamedTuple):
-    """A property is in `results` if it falls short anywhere, or could be judged everywhere. Otherwise it is `partial`."""
+    """A property is in `results` if it falls short anywhere, or could be judged everywhere.
+
+    Otherwise it is `partial`.
+    """
 
     results: list[PropertyResult]
     partial: dict[str, tuple[str, ...]]
@@ -79,7 +93,10 @@ def judge(track: Track) -> Judgement:
                     lacking[f"unchecked: {missing}"] = None
                     continue
                 margin = f"{'margin' if given >= needed else 'short by'} {abs(float(given - needed)):.1f} {unit}"
-                line = f"{subject}, train {train.name}: needs {float(needed):.1f} {unit} ({working}); {source} gives {float(given):.1f} {unit}; {margin}"
+                line = (
+                    f"{subject}, train {train.name}: needs {float(needed):.1f} {unit} "
+                    f"({working}); {source} gives {float(given):.1f} {unit}; {margin}"
+                )
                 lines[line] = float(given - needed) if given >= needed else min(float(given - needed), -1e-9)
         details = (*sorted(lines, key=lines.__getitem__), *lacking)
         if any(margin < 0 for margin in lines.values()):

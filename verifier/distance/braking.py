@@ -22,7 +22,11 @@ def _stages(speed: Fraction, bands: Sequence[Band], gradient: Fraction, target: 
         if speed > lower:
             if net <= 0:
                 fall = units.show(-gradient, "gradient")
-                raise InputError(Diagnostic("gradient", f"a brake of {float(deceleration):g} m/s2 cannot hold a train on a fall of {fall}"))
+                raise InputError(
+                    Diagnostic(
+                        "gradient", f"a brake of {float(deceleration):g} m/s2 cannot hold a train on a fall of {fall}"
+                    )
+                )
             yield Stop((speed**2 - lower**2) / (2 * net), (speed - lower) / net)
             speed = lower
 
@@ -33,7 +37,9 @@ def stop(speed: Fraction, bands: Sequence[Band], gradient: Fraction = ZERO, targ
     return Stop(sum((stage.distance for stage in stages), ZERO), sum((stage.time for stage in stages), ZERO))
 
 
-def separations(*, braking: Fraction, delayed: Fraction, leader: Fraction, train: Fraction, block: Fraction | None) -> dict[str, Fraction]:
+def separations(
+    *, braking: Fraction, delayed: Fraction, leader: Fraction, train: Fraction, block: Fraction | None
+) -> dict[str, Fraction]:
     """From nose to nose. `train` is its length with the overlap, and `leader` the braking distance of the one ahead."""
     found = {"relative": max(braking - leader, ZERO) + delayed + train, "absolute": braking + delayed + train}
     return found if block is None else found | {"fixed_block": found["absolute"] + block}

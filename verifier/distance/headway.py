@@ -36,7 +36,10 @@ def headways(stairway: Stairway) -> dict[tuple[str, str], Headway]:
     """For each leader and follower: the largest, over the blocks, of the leader's end less the follower's start."""
     return {
         (leader, follower): max(
-            (Headway(ahead[1] - behind[0], block) for block, ahead, behind in zip(stairway.blocks, first, second, strict=True)),
+            (
+                Headway(ahead[1] - behind[0], block)
+                for block, ahead, behind in zip(stairway.blocks, first, second, strict=True)
+            ),
             key=lambda headway: headway.seconds,
         )
         for leader, first in stairway.times.items()
@@ -51,7 +54,9 @@ def chain_of(station: Station, names: Sequence[str]) -> list[Route]:
     chain = [station.routes[name] for name in names]
     for before, after in pairwise(chain):
         if before.exit != ("signal", after.entry):
-            raise InputError(Diagnostic("chain", f"route {after.name} does not start where {before.name} ends", after.place))
+            raise InputError(
+                Diagnostic("chain", f"route {after.name} does not start where {before.name} ends", after.place)
+            )
     straightest: dict[str, Route] = {}
     for route in sorted(station.routes.values(), key=lambda route: sum(lie == "reverse" for _, lie in route.points)):
         if route.kind in ("main", "automatic"):
@@ -86,7 +91,10 @@ def _blocking(
     station, ways = survey.station, [way for _, leg in legs for way in leg]
     places = [ZERO, *accumulate(survey.length([way]) for way in ways)]
     speeds = [survey.speed(train, [way]) for way in ways]
-    clock = [ZERO, *accumulate((end - start) / speed for (start, end), speed in zip(pairwise(places), speeds, strict=True))]
+    clock = [
+        ZERO,
+        *accumulate((end - start) / speed for (start, end), speed in zip(pairwise(places), speeds, strict=True)),
+    ]
 
     def when(place: Fraction) -> Fraction:
         index = min(max(bisect_right(places, place) - 1, 0), len(ways) - 1)
@@ -94,14 +102,21 @@ def _blocking(
 
     found, leg, nothing = [], 0, ("", ())
     for (route, path), (start, end) in zip(survey.paths, pairwise(edges), strict=True):
-        warned = survey.warning(path.ways[0].entry, legs[leg - 2] if leg > 1 else nothing, legs[leg - 1]) if leg else None
+        warned = (
+            survey.warning(path.ways[0].entry, legs[leg - 2] if leg > 1 else nothing, legs[leg - 1]) if leg else None
+        )
         if warned and warned.by and not warned.from_outside:
             approach = survey.length(warned.ways)
         else:
             speed = speeds[max(bisect_right(places, start) - 2, 0)]
             approach = speed * delays(train, "reaction", "delay") + stop(speed, brake(train, "service")).distance
         overlap = _overlap(station.sections, route) + need(train.length, f"train {train.name} has no length")
-        found.append((when(start - approach) - allowances.sighting - allowances.setting, when(end + overlap) + allowances.release))
+        found.append(
+            (
+                when(start - approach) - allowances.sighting - allowances.setting,
+                when(end + overlap) + allowances.release,
+            )
+        )
         leg += len(path.legs)
     return found
 

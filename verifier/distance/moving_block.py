@@ -3,7 +3,8 @@
 At each report, supervision lets the train run on if its measured position, its speed times all its delays, its
 guaranteed braking distance and its `margin` fit before the limit that it knows. Otherwise the clocks of the last
 grant run out: first that of traction, then that of coasting, and then it brakes. The margin must cover what that sum
-leaves out: acceleration during the delays, and errors of position. Limits only ever move forward, so a stale one is safe.
+leaves out: acceleration during the delays, and errors of position. Limits only ever move forward, so a stale one is
+safe.
 """
 
 from collections.abc import Iterator
@@ -16,7 +17,18 @@ from dsl.model import Station, TrainType
 from verifier.distance.braking import ZERO
 from verifier.results import InternalError, Status
 
-NEEDED = ("length", "speed", "guaranteed", "acceleration", "reaction", "cutoff", "buildup", "uncertainty", "report", "margin")
+NEEDED = (
+    "length",
+    "speed",
+    "guaranteed",
+    "acceleration",
+    "reaction",
+    "cutoff",
+    "buildup",
+    "uncertainty",
+    "report",
+    "margin",
+)
 LIMITS = {"the end of a locked route": 1, "the train ahead": 2}  # and how many trains' positions are uncertain
 
 
@@ -39,11 +51,15 @@ class Model(NamedTuple):
         half = Fraction(1, 2)
         cut = speed + powered * self.traction
         braking = cut + coasting * self.drift
-        return (speed + cut) * powered * half + (cut + braking) * coasting * half + braking * braking * (half / self.brake)
+        return (
+            (speed + cut) * powered * half + (cut + braking) * coasting * half + braking * braking * (half / self.brake)
+        )
 
     @property
     def least_margin(self) -> Fraction:
-        margin: Fraction = self.worst(self.top, self.powered, self.coasting) + self.error - self.supervised(self.top) + self.margin
+        margin: Fraction = (
+            self.worst(self.top, self.powered, self.coasting) + self.error - self.supervised(self.top) + self.margin
+        )
         return margin
 
 
@@ -65,7 +81,11 @@ class Verdict(NamedTuple):
 
 def model_of(station: Station, train: TrainType, uncertain: int) -> Model:
     if missing := [field for field in NEEDED if getattr(train, field) in (None, ())]:
-        raise InputError(Diagnostic("missing-data", f"moving block needs more of train {train.name}: {', '.join(missing)}", train.place))
+        raise InputError(
+            Diagnostic(
+                "missing-data", f"moving block needs more of train {train.name}: {', '.join(missing)}", train.place
+            )
+        )
     pull = units.GRAVITY * max((abs(section.gradient or ZERO) for section in station.sections.values()), default=ZERO)
 
     def total(*fields: str) -> Fraction:
@@ -73,7 +93,16 @@ def model_of(station: Station, train: TrainType, uncertain: int) -> Model:
 
     weakest = min(band.deceleration for band in train.guaranteed)
     powered = total("report", "reaction", "delay", "cutoff")
-    return Model(total("speed"), total("acceleration") + pull, pull, weakest - pull, powered, total("buildup"), total("uncertainty") * uncertain, total("margin"))
+    return Model(
+        total("speed"),
+        total("acceleration") + pull,
+        pull,
+        weakest - pull,
+        powered,
+        total("buildup"),
+        total("uncertainty") * uncertain,
+        total("margin"),
+    )
 
 
 def _obligations(model: Model) -> Iterator[tuple[str, Any, Any]]:
@@ -89,8 +118,13 @@ def _obligations(model: Model) -> Iterator[tuple[str, Any, Any]]:
         return And(speed >= zero, powered >= zero, coasting >= zero, model.worst(speed, powered, coasting) <= gap)
 
     def runs(most: Fraction) -> tuple[Any, Any]:
-        """For a time, the speed changes evenly by no more than `most` a second. What that takes, and the gap after it."""
-        return And(time >= zero, faster >= zero, faster <= speed + time * most), gap - (speed + faster) * time * Fraction(1, 2)
+        """For a time, the speed changes evenly by no more than `most` a second.
+
+        What that takes, and the gap after it.
+        """
+        return And(time >= zero, faster >= zero, faster <= speed + time * most), gap - (
+            speed + faster
+        ) * time * Fraction(1, 2)
 
     holds = invariant(gap, speed, powered, coasting)
     yield "start", gap >= zero, invariant(gap, zero, zero, zero)
@@ -99,9 +133,17 @@ def _obligations(model: Model) -> Iterator[tuple[str, Any, Any]]:
     able, left = runs(model.traction)
     yield "under traction", And(holds, able, time <= powered), invariant(left, faster, powered - time, coasting)
     able, left = runs(model.drift)
-    yield "coasting", And(holds, able, Equals(powered, zero), time <= coasting), invariant(left, faster, zero, coasting - time)
+    yield (
+        "coasting",
+        And(holds, able, Equals(powered, zero), time <= coasting),
+        invariant(left, faster, zero, coasting - time),
+    )
     able, left = runs(-model.brake)
-    yield "braking", And(holds, able, Equals(powered, zero), Equals(coasting, zero)), invariant(left, faster, zero, zero)
+    yield (
+        "braking",
+        And(holds, able, Equals(powered, zero), Equals(coasting, zero)),
+        invariant(left, faster, zero, zero),
+    )
     granted = And(holds, speed <= Real(model.top), known <= gap + model.error, model.supervised(speed) <= known)
     yield "a grant", granted, invariant(gap, speed, Real(model.powered), Real(model.coasting))
 

@@ -25,14 +25,19 @@ Sums = Iterator[tuple[str, Callable[[TrainType], Sum]]]
 
 
 def _speed(speed: Fraction, gradient: Fraction) -> str:
-    slope = f" on a {'rise' if gradient > 0 else 'fall'} of {float(abs(gradient)) * 1000:g} permille" if gradient else ""
+    slope = (
+        f" on a {'rise' if gradient > 0 else 'fall'} of {float(abs(gradient)) * 1000:g} permille" if gradient else ""
+    )
     return f"{float(speed) * 3.6:.4g} km/h{slope}"
 
 
 def _stopping(train: TrainType, kind: str, speed: Fraction, gradient: Fraction) -> tuple[Fraction, str]:
     lag = delays(train, "reaction", "delay") if kind == "service" else delays(train, "delay", "cutoff", "buildup")
     braking = stop(speed, brake(train, kind), gradient).distance
-    working = f"{float(speed * lag):.1f} m in {float(lag):g} s of delay + {float(braking):.1f} m braking from {_speed(speed, gradient)}"
+    working = (
+        f"{float(speed * lag):.1f} m in {float(lag):g} s of delay + "
+        f"{float(braking):.1f} m braking from {_speed(speed, gradient)}"
+    )
     return speed * lag + braking, working
 
 
@@ -42,13 +47,22 @@ def warning_distances(survey: Survey) -> Sums:
         if warned.by:
             return Sum(needed, survey.length(warned.ways), "m", working, f"the warning from {warned.by}")
         sighting = survey.station.signals[target].sighting if target else None
-        return Sum(needed, need(sighting, f"{target} has no warning aspect before it, and no sighting distance"), "m", working, "sighting")
+        return Sum(
+            needed,
+            need(sighting, f"{target} has no warning aspect before it, and no sighting distance"),
+            "m",
+            working,
+            "sighting",
+        )
 
     for joint in survey.legs_to:
         target = survey.track.signal_at.get(joint)
         for warned in dict.fromkeys(survey.warnings(joint)) if target or joint.beyond.kind == "buffer" else ():
             if not warned.from_outside and (target or warned.by):
-                yield f"signal {target}" if target else f"the buffer in {warned.ways[-1].section}", partial(total, warned, target)
+                yield (
+                    f"signal {target}" if target else f"the buffer in {warned.ways[-1].section}",
+                    partial(total, warned, target),
+                )
 
 
 def _shortest(survey: Survey, stages: Zone) -> tuple[Fraction | None, list[Way]]:
@@ -100,10 +114,16 @@ def approach_reaches(survey: Survey) -> Sums:
 
 def approach_times(survey: Survey) -> Sums:
     def total(route: Route, ways: Ways, train: TrainType) -> Sum:
-        timer = need(route.approach and route.approach.timer, f"route {route.name} gives no approach time")
+        timer = need(route.approach.timer if route.approach else None, f"route {route.name} gives no approach time")
         speed, gradient, lag = survey.speed(train, ways), survey.gradient(ways), delays(train, "reaction", "delay")
         time = stop(speed, brake(train, "service"), gradient).time
-        return Sum(lag + time, timer, "s", f"{float(lag):g} s of delay + {float(time):.1f} s braking from {_speed(speed, gradient)}", "the timer")
+        return Sum(
+            lag + time,
+            timer,
+            "s",
+            f"{float(lag):g} s of delay + {float(time):.1f} s braking from {_speed(speed, gradient)}",
+            "the timer",
+        )
 
     for route in _cancellable(survey):
         for ways in _approaches(survey, route) if route.approach is None or route.approach.sections else ():
@@ -112,13 +132,18 @@ def approach_times(survey: Survey) -> Sums:
 
 def overlap_times(survey: Survey) -> Sums:
     def total(overlap: Overlap, berth: Ways, train: TrainType) -> Sum:
-        """The train runs through the berth at line speed, or as fast as lets it stop, and brakes at its weakest rate."""
+        """The train runs through the berth at line speed, or as fast as lets it stop, and brakes at its weakest
+        rate.
+        """
         length, gradient = survey.length(berth), survey.gradient(berth)
         weakest = min(brake(train, "service"))._replace(above=ZERO)
         rate = 1 / stop(Fraction(1), [weakest], gradient).time
         speed = min(survey.speed(train, berth), Fraction(sqrt(2 * rate * length)))
         running, braking = (length - speed**2 / (2 * rate)) / speed, speed / rate
-        working = f"{abs(float(running)):.1f} s running + {float(braking):.1f} s braking from {_speed(speed, gradient)} in {berth[0].section}"
+        working = (
+            f"{abs(float(running)):.1f} s running + {float(braking):.1f} s "
+            f"braking from {_speed(speed, gradient)} in {berth[0].section}"
+        )
         return Sum(running + braking, overlap.timer or ZERO, "s", working, "the timer")
 
     for route, path in survey.paths:
@@ -134,11 +159,15 @@ def crossing_times(survey: Survey) -> Sums:
             raise Lacking(f"level crossing {crossing.name} needs both `warning` and `closing`")
         speed = survey.speed(train, (*before, on))
         running = survey.length(before) / speed
-        source = f"{float(crossing.closing):g} s closing + {float(running):.1f} s from the signal at {_speed(speed, ZERO)}"
+        source = (
+            f"{float(crossing.closing):g} s closing + {float(running):.1f} s from the signal at {_speed(speed, ZERO)}"
+        )
         return Sum(crossing.warning, crossing.closing + running, "s", "owed to the road", source)
 
     for name, crossing in survey.station.level_crossings.items():
-        legs = {leg: signal for route, path in survey.paths for signal, leg in zip(route.signals, path.legs, strict=True)}
+        legs = {
+            leg: signal for route, path in survey.paths for signal, leg in zip(route.signals, path.legs, strict=True)
+        }
         for leg, signal in legs.items():
             for index in (index for index, way in enumerate(leg) if way.section == crossing.section):
                 yield f"level crossing {name} from {signal}", partial(total, crossing, leg[:index], leg[index])

@@ -50,17 +50,22 @@ class Survey:
         self.paths = [(route, path) for route in routes if (path := route_path(track, route)) and path.ways]
         self.legs_to: dict[Joint, dict[Ways, str]] = defaultdict(dict)  # each with the signal that it starts at
         for route, path in self.paths:
-            for signal, leg in zip(route.signals, path.legs, strict=True) if route.kind in ("main", "automatic") else ():
+            for signal, leg in (
+                zip(route.signals, path.legs, strict=True) if route.kind in ("main", "automatic") else ()
+            ):
                 self.legs_to[leg[-1].exit][leg] = signal
         for stretch in (stretch for stretch in track.stretches.values() if stretch.ways):
             self.legs_to[stretch.ways[-1].exit][stretch.ways] = ""
         self._distants: dict[Joint, list[str]] = defaultdict(list)
-        for name, signal in sorted(self.station.signals.items()):
-            if signal.repeats:
-                self._distants[signal.joint].append(name)
+        for name, distant in sorted(self.station.signals.items()):
+            if distant.repeats:
+                self._distants[distant.joint].append(name)
 
     def length(self, ways: Sequence[Way]) -> Fraction:
-        return sum((need(self.station.sections[way.section].length, f"section {way.section} has no length") for way in ways), ZERO)
+        return sum(
+            (need(self.station.sections[way.section].length, f"section {way.section} has no length") for way in ways),
+            ZERO,
+        )
 
     def speed(self, train: TrainType, ways: Sequence[Way]) -> Fraction:
         """The most that this train may do anywhere along these ways."""
@@ -93,18 +98,26 @@ class Survey:
         if aspects[1] > 2 and aspects[0] == 4:
             found.append(Warned(earlier[0], ways))
         for index, way in enumerate(ways):
-            found += [Warned(name, ways[index:]) for name in self._distants.get(way.entry, ()) if target in signals[name].repeats]
+            found += [
+                Warned(name, ways[index:])
+                for name in self._distants.get(way.entry, ())
+                if target in signals[name].repeats
+            ]
         return max(found, key=lambda warned: (bool(warned.by), len(warned.ways)))
 
     def behind(self, joint: Joint, sections: Sequence[str]) -> list[Ways]:
         """Each way of running up to a joint over these sections alone, taken as far back as they go."""
-        found, pending = [], list[Ways]([()])
+        found, pending = list[Ways](), list[Ways]([()])
         while pending:
             ways = pending.pop()
             end = ways[0].entry if ways else joint
             section = self.track.section_of(end.rear)
             usable = section in sections and all(way.section != section for way in ways)
-            before = [w for entry in self.track.entries[section or ""] for w in self.track.ways(entry) if w.exit == end] if usable else []
+            before = (
+                [w for entry in self.track.entries[section or ""] for w in self.track.ways(entry) if w.exit == end]
+                if usable
+                else []
+            )
             pending += [(way, *ways) for way in before if len(pending) + len(found) < 1000]
             found += [] if before else [ways]
         return found

@@ -38,7 +38,11 @@ class Control(Protocol):
 def obey(world: World, detection: Detection, outputs: Outputs) -> None:
     """End the cycle: the world's latches take what the move and the outputs have made of them."""
     system, now, moved = world.system, world.now, detection.moved
-    for before, after in ((now.at, moved.at), (now.span, moved.span), *((now.over[s], moved.over[s]) for s in now.over)):
+    for before, after in (
+        (now.at, moved.at),
+        (now.span, moved.span),
+        *((now.over[s], moved.over[s]) for s in now.over),
+    ):
         for key, latch in before.items():
             system.update(latch, after[key])
     for latches, values in (

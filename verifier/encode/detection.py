@@ -30,7 +30,9 @@ class Detection:
         """The element's number is held in binary, so that no lemma has to say that there is only one."""
         system, station = self.system, self.world.layout.station
         kinds = {"section": station.sections, "point": station.points, "lamp": station.signals}
-        elements = [f"{kind} {name}" for kind, names in kinds.items() if kind in station.faults for name in sorted(names)]
+        elements = [
+            f"{kind} {name}" for kind, names in kinds.items() if kind in station.faults for name in sorted(names)
+        ]
         elements += ["power"] * ("power" in station.faults)
         chosen = {number: event(system, "fault", name, start=True) for number, name in enumerate(elements, 1)}
         if chosen:

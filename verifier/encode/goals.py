@@ -88,7 +88,10 @@ def overlaps(now: Scene) -> Iterator[Goal]:
     for name in sorted(layout.zones_over):
         entries = layout.entries[name]
         occupied = system.both(now.occupied[name], now.stray[name] ^ 1 if shared else TRUE)
-        wrong = [system.both(system.any(zones[e] for e in entries), occupied), _by_other_joints(system, entries, zones, others)]
+        wrong = [
+            system.both(system.any(zones[e] for e in entries), occupied),
+            _by_other_joints(system, entries, zones, others),
+        ]
         wrong += [
             system.all((zones[entry], reached, now.lie.moving[port.name]))
             for entry in entries

@@ -38,7 +38,9 @@ class Layout:
         self.number = number = {joint: index for index, joint in enumerate(self.joints)}
         self.section = [track.section_of(joint.beyond) for joint in self.joints]
         self.signal = [track.signal_at.get(joint) for joint in self.joints]
-        self.limit = [signal is not None or section is None for signal, section in zip(self.signal, self.section, strict=True)]
+        self.limit = [
+            signal is not None or section is None for signal, section in zip(self.signal, self.section, strict=True)
+        ]
         self.joint_of = {name: number[signal.joint] for name, signal in sorted(self.station.signals.items())}
         self.runs = [
             [Run(way.section, entry, number[way.exit], way) for way in track.ways(joint)]

@@ -46,7 +46,9 @@ class Logic:
             driven[key] = system.either(driven.get(key, FALSE), self._values[wire.variable][0])
         thrown = {}
         for point, couple in self.world.layout.track.couples.items():  # Called both ways, it moves.
-            calls = [system.any(driven.get((other, call), FALSE) for other in couple) for call in ("to normal", "to reverse")]
+            calls = [
+                system.any(driven.get((other, call), FALSE) for other in couple) for call in ("to normal", "to reverse")
+            ]
             thrown[point] = system.choose(now.lie.reverse[point], *calls)
         return Outputs(
             {point: system.differ(now.lie.reverse[point], change) for point, change in thrown.items()},
@@ -73,7 +75,10 @@ class Logic:
             if rows:
                 yield Goal("logic-within-table", f"signal {signal}", system.any((stop, *ways)))
         for name, relays in self.wiring.program.alarms.items():
-            yield from (Goal(name, f"relay {relay}", self._values[alarm][0] ^ 1, on_move=True) for relay, alarm in relays.items())
+            yield from (
+                Goal(name, f"relay {relay}", self._values[alarm][0] ^ 1, on_move=True)
+                for relay, alarm in relays.items()
+            )
 
     def _lying(self, wants: Wants, ignored: set[str]) -> list[int]:
         return [self.world.now.lie.lies(point, lie) for point, lie in wants.points.items() if point not in ignored]
@@ -81,16 +86,29 @@ class Logic:
     def _allows(self, row: Row, leg: int, rows: dict[str, Row]) -> int:
         system, now, route = self.system, self.world.now, row.route
         sections, points = row.behind(leg)
-        needs = [now.occupied[name] ^ 1 for name in row.checked if name not in sections] + self._lying(row.wants, points)
+        needs = [now.occupied[name] ^ 1 for name in row.checked if name not in sections] + self._lying(
+            row.wants, points
+        )
         needs += [now.proceed[signal] ^ 1 for signal in route.flank_signals]
-        for other in (rows[name] for name in route.conflicts if rows[name].route.entry not in route.signals and not leg):
-            needs.append(system.all((now.proceed[other.route.entry], *self._lying(other.wants, set()))) ^ 1 if not other.route.via else TRUE)
+        for other in (
+            rows[name] for name in route.conflicts if rows[name].route.entry not in route.signals and not leg
+        ):
+            needs.append(
+                system.all((now.proceed[other.route.entry], *self._lying(other.wants, set()))) ^ 1
+                if not other.route.via
+                else TRUE
+            )
         overlaps = [
-            system.all((*(now.occupied[name] ^ 1 for name in (*overlap.lock, *overlap.clear)), *self._lying(wants, set())))
+            system.all(
+                (*(now.occupied[name] ^ 1 for name in (*overlap.lock, *overlap.clear)), *self._lying(wants, set()))
+            )
             for overlap, wants in zip(route.overlaps, row.overlap_wants, strict=True)
         ]
         return system.all((*needs, system.any(overlaps) if overlaps else TRUE))
 
     def atom(self, atom: Atom) -> int:
-        message = f"a property asks whether {atom.kind} {atom.name} is {atom.state}, which only the built-in interlocking knows"
+        message = (
+            f"a property asks whether {atom.kind} {atom.name} is "
+            f"{atom.state}, which only the built-in interlocking knows"
+        )
         raise InputError(Diagnostic("property", message, self.station.logic.place if self.station.logic else NOWHERE))

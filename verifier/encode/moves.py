@@ -163,7 +163,9 @@ class Moves:
             for signal, spots in layout.zones.items()
         }
         unstopped = {
-            signal: every((event(system, "stop", signal) ^ 1, self.crosses[layout.joint_of[signal]] ^ 1, met[signal] ^ 1))
+            signal: every(
+                (event(system, "stop", signal) ^ 1, self.crosses[layout.joint_of[signal]] ^ 1, met[signal] ^ 1)
+            )
             for signal in now.committed
         }
         running = {s: either(self._runs_up_to(s), both(was, unstopped[s])) for s, was in now.running.items()}

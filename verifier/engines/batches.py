@@ -1,4 +1,7 @@
-"""Claims sorted into neighbourhoods. Any division is sound; a good one is quick, and an edit moves no distant border."""
+"""Claims sorted into neighbourhoods.
+
+Any division is sound; a good one is quick, and an edit moves no distant border.
+"""
 
 from collections.abc import Iterator
 from zlib import crc32

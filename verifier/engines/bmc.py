@@ -14,7 +14,9 @@ GLANCE_WORK, GLANCE_DEPTH = 150_000, 7
 class Bmc:
     """A search for a run that breaks one of the goals, using only the `free` inputs if those are given."""
 
-    def __init__(self, claims: Claims, solver: Solver, goals: Iterable[int], free: Container[int] | None = None) -> None:
+    def __init__(
+        self, claims: Claims, solver: Solver, goals: Iterable[int], free: Container[int] | None = None
+    ) -> None:
         self._claims, self._goals = claims, sorted(goals)
         self._run = Unrolling(claims.graph, solver, claims.meter, initial=True, free=free)
         self._checked = 0

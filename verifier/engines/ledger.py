@@ -93,7 +93,9 @@ class Ledger:
             groups.setdefault(self._batch_of.get(claim, 0), []).append(claim)
         whole = not any(self._batch_of.values()) and not self._discharges and not self.claims.given
         shared = self._options.scheduler is not None or len(groups) >= WORTH_A_POOL
-        attempts = self._attempt(groups.values(), None if whole else 1, self._workers if shared else Workers(), not shared)
+        attempts = self._attempt(
+            groups.values(), None if whole else 1, self._workers if shared else Workers(), not shared
+        )
         for done, (failed, assumed) in enumerate(attempts, 1):
             self._options.progress("proving", done, len(groups))
             for rings in (3, 9, None) if exact else (3,):

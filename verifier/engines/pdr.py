@@ -28,7 +28,8 @@ class Threat(NamedTuple):
 class Pdr:
     """Frame n holds of every state that n steps or fewer can reach: it is the cubes blocked at level n and above.
 
-    Claims other than the `targets` are assumed throughout. `seeds` are clauses that hold at the start and may be of use.
+    Claims other than the `targets` are assumed throughout. `seeds` are clauses that hold at the start and may be of
+    use.
     """
 
     def __init__(self, claims: Claims, solver: Solver, targets: Collection[int], seeds: Iterable[Clause] = ()) -> None:

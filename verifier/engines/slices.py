@@ -60,7 +60,9 @@ def cut(claims: Claims, batch: Sequence[int], rings: int | None) -> tuple[Slice,
     questions = [
         clauses[claim] if claim in claims.on_move else [after[literal] for literal in clauses[claim]] for claim in batch
     ]
-    hints = sorted({hint for claim in batch if claim in claims.on_move for hint in system.hints.get(clauses[claim][0], ())})
+    hints = sorted(
+        {hint for claim in batch if claim in claims.on_move for hint in system.hints.get(clauses[claim][0], ())}
+    )
     nodes = cone(system, chain.from_iterable((*questions, *hints)), {0})
     assumed = claims.assumable() if rings is None else claims.assumable(nodes)
     for _ in range((rings or 1) - 1):
@@ -81,7 +83,9 @@ def cut(claims: Claims, batch: Sequence[int], rings: int | None) -> tuple[Slice,
 
     gates = list(map(system.gates.__getitem__, order))
     lemmas = array("i", [sum(claim not in claims.goals for claim in batch)])
-    return Slice(rows(gates), rows(list(groups.values())), rows(assumptions), rows(questions), rows(hints), lemmas), assumed
+    return Slice(
+        rows(gates), rows(list(groups.values())), rows(assumptions), rows(questions), rows(hints), lemmas
+    ), assumed
 
 
 class Task(NamedTuple):

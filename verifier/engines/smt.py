@@ -19,7 +19,10 @@ def require(name: str) -> None:
 
 
 class Smt:
-    """pysmt builds and translates the formulas. It has no cores of assumptions, so those come from the solver itself."""
+    """pysmt builds and translates the formulas.
+
+    It has no cores of assumptions, so those come from the solver itself.
+    """
 
     def __init__(self, name: str, meter: Meter) -> None:
         from pysmt.environment import Environment

@@ -35,7 +35,8 @@ def decide(
     """Prove all the goals together, or find a run that breaks one. They are the system's own unless others are named.
 
     `given` clauses are taken on trust, and end up in the invariant: pass only what an earlier `Proved` has shown.
-    Each of the `suspects` is a set of latches and inputs, around which `auto` looks for a counterexample before anything else.
+    Each of the `suspects` is a set of latches and inputs, around which `auto` looks for a counterexample before
+    anything else.
     Lemmas that are merely `guessed` are weeded out to the last before any is examined.
     """
     goals = system.goals if goals is None else goals

@@ -118,7 +118,7 @@ class Workers:
         deaths: tuple[type[BaseException], ...] = (BrokenExecutor, CancelledError)
         if self._client is not None:
             from distributed import KilledWorker
-            from distributed.comm import CommClosedError
+            from distributed.comm.core import CommClosedError
 
             deaths += (KilledWorker, CommClosedError)
         deserted = 0
@@ -156,7 +156,9 @@ class Workers:
             from distributed import Client
         except ImportError:
             hint = "pip install 'routeproof[dask]'"
-            raise InputError(Diagnostic("missing-dask", "a scheduler needs Dask, which is not installed", hint=hint)) from None
+            raise InputError(
+                Diagnostic("missing-dask", "a scheduler needs Dask, which is not installed", hint=hint)
+            ) from None
         connect: Any = Client
         try:
             self._client = connect(address, timeout=PATIENCE, set_as_default=False)

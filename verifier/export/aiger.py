@@ -49,7 +49,12 @@ def aiger(system: System) -> bytes:
             value[node] = out.both(raw[node] ^ 1, out.both(started ^ 1, of(system.initial[node])) ^ 1) ^ 1
     bad = out.all([of(goal.holds) for goal in system.goals]) ^ 1
     variables, gates = out.next_literal // 2 - 1, (out.next_literal - started) // 2 - 1
-    lines = [f"aig {variables} {len(inputs)} {len(latches) + 1} 1 {gates}", *(of(system.next[n]) for n in latches), TRUE, bad]
+    lines = [
+        f"aig {variables} {len(inputs)} {len(latches) + 1} 1 {gates}",
+        *(of(system.next[n]) for n in latches),
+        TRUE,
+        bad,
+    ]
     symbols = [f"i{index} {system.names[node]}" for index, node in enumerate(inputs)]
     symbols += [f"l{index} {system.names[node]}" for index, node in enumerate(latches)]
     symbols += [f"l{len(latches)} started", "o0 some property fails", ""]

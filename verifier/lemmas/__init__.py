@@ -40,7 +40,12 @@ def _mined(encoding: Encoding) -> Guesses:
     runs = [run for runs in world.layout.runs for run in runs if not world.layout.limit[run.exit]]
     facts = [system.both(now.head[run.entry], now.lie.open(run)) for run in runs]
     facts += [*now.occupied.values(), *now.lie.reverse.values(), *now.lie.moving.values(), *now.proceed.values()]
-    facts += [*now.committed.values(), *world.closed.values(), *encoding.detection.was_shown.values(), *map(now.approaching, now.running)]
+    facts += [
+        *now.committed.values(),
+        *world.closed.values(),
+        *encoding.detection.was_shown.values(),
+        *map(now.approaching, now.running),
+    ]
     for signal, committed in now.committed.items():
         yield from ((signal, (committed ^ 1, fact)) for fact in (now.proceed[signal] ^ 1, now.facing(signal)))
     yield from mine(system, memory, facts)

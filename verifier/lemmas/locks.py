@@ -66,7 +66,11 @@ def exclusions(owners: Owners) -> Guesses:
     for state in owners.states:
         name = state.row.name
         others = [other for other in state.row.route.conflicts if other != name and name in conflicts.get(other, ())]
-        apart = [table.states[other].set for other in others if state.row.route.sectional or crossed[name].isdisjoint(crossed[other])]
+        apart = [
+            table.states[other].set
+            for other in others
+            if state.row.route.sectional or crossed[name].isdisjoint(crossed[other])
+        ]
         yield name, (state.set ^ 1, system.any(apart) ^ 1)
         for line, direction in state.row.route.directions:
             yield name, (state.set ^ 1, table.world.down[line] ^ (direction == "up"))

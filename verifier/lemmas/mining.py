@@ -27,8 +27,13 @@ def samples(system: System, literals: Iterable[int], cycles: int = CYCLES) -> tu
     calm, crowded = (sum(1 << run for run in range(RUNS) if run % 8 in part) for part in ((0, 1, 2), (6, 7)))
 
     def in_play() -> int:
-        """The runs in which a button is used at all for the next while. With all in play, no train would get anywhere."""
-        return (rng.getrandbits(RUNS) & rng.getrandbits(RUNS) & (rng.getrandbits(RUNS) | ~calm)) | (crowded & rng.getrandbits(RUNS))
+        """The runs in which a button is used at all for the next while.
+
+        With all in play, no train would get anywhere.
+        """
+        return (rng.getrandbits(RUNS) & rng.getrandbits(RUNS) & (rng.getrandbits(RUNS) | ~calm)) | (
+            crowded & rng.getrandbits(RUNS)
+        )
 
     def settle(leaves: Mapping[int, int]) -> None:
         for node, bits in leaves.items():
@@ -50,7 +55,10 @@ def samples(system: System, literals: Iterable[int], cycles: int = CYCLES) -> tu
     alive, living = everywhere, []
     for cycle in range(cycles):
         if cycle % 16 == 0:
-            playing = {node: in_play() & (in_play() if system.names[node].startswith("enter:") else everywhere) for node in rare}
+            playing = {
+                node: in_play() & (in_play() if system.names[node].startswith("enter:") else everywhere)
+                for node in rare
+            }
         settle(state | {node: rng.getrandbits(RUNS) & playing.get(node, everywhere) for node in inputs})
         living.append(alive)
         for literal, bits in history.items():
@@ -65,7 +73,9 @@ def samples(system: System, literals: Iterable[int], cycles: int = CYCLES) -> tu
     return {literal: joined(rows) for literal, rows in history.items()}, joined(living)
 
 
-def mine(system: System, memory: Iterable[int], facts: Iterable[int] = (), *, all_pairs: bool = False) -> Iterator[tuple[str, Clause]]:
+def mine(
+    system: System, memory: Iterable[int], facts: Iterable[int] = (), *, all_pairs: bool = False
+) -> Iterator[tuple[str, Clause]]:
     """Guesses about a program's `memory` latches: alone, in pairs, and as what each of the world's `facts` implies."""
     graph, facts = Graph(system), [fact for fact in dict.fromkeys(facts) if fact > 1]
     reads = {node: graph.support([value]) & system.next.keys() - graph.frozen for node, value in system.next.items()}
@@ -105,7 +115,11 @@ def mine(system: System, memory: Iterable[int], facts: Iterable[int] = (), *, al
         around[latch] = sorted(others - {latch})
     for literal, implied in implies.items():  # What follows by way of a third, strictly in between, is left out.
         steps = [step for step in implied if counts[step] > counts[literal]]
-        further = {end for step in steps for end in implied.intersection(implies.get(step, ())) if counts[end] > counts[step]} if steps else set()
+        further = (
+            {end for step in steps for end in implied.intersection(implies.get(step, ())) if counts[end] > counts[step]}
+            if steps
+            else set()
+        )
         yield from (("pair", (literal ^ 1, other)) for other in sorted(implied - further) if literal ^ 1 < other)
     for fact, latches in around.items():
         candidates = [latch for latch in latches if latch ^ 1 not in implies.get(fact, ())]
@@ -118,7 +132,10 @@ def _neighbours(reads: Mapping[int, set[int]], ours: list[int]) -> dict[int, set
     for node, leaves in reads.items():
         for leaf in leaves & near.keys():
             near[leaf].add(node)
-    return {node: set(sorted(others, key=lambda other: abs(other - node))[:MOST_NEIGHBOURS]) for node, others in near.items()}
+    return {
+        node: set(sorted(others, key=lambda other: abs(other - node))[:MOST_NEIGHBOURS])
+        for node, others in near.items()
+    }
 
 
 def _covers(true: Mapping[int, int], counts: Mapping[int, int], fact: int, latches: list[int]) -> Iterator[Clause]:

@@ -77,7 +77,11 @@ def trains_between_signals(owners: Owners) -> Guesses:
     for state in owners.states:
         for runs, passed, next_passed in zip(state.row.legs, state.passed, state.passed[1:], strict=False):
             if not state.row.route.sectional:
-                turned = [layout.number[layout.back(run.exit)] for run in runs if layout.back(run.entry) in layout.track.signal_at and run.way.entry.beyond.kind == "section"]
+                turned = [
+                    layout.number[layout.back(run.exit)]
+                    for run in runs
+                    if layout.back(run.entry) in layout.track.signal_at and run.way.entry.beyond.kind == "section"
+                ]
                 heads = owners.system.any([now.head[entry] for entry in (*(run.entry for run in runs), *turned)])
                 yield state.row.name, (passed ^ 1, next_passed, heads)
 
@@ -87,7 +91,10 @@ def first_lock_occupied(owners: Owners) -> Guesses:
     for state in owners.states:
         route, occupied = state.row.route, owners.now.occupied
         points, place_of = owners.layout.station.points, state.row.place
-        if not any(place_of.get(section, len(place_of)) < place_of.get(points[p].section, 0) for p, section in route.release_after):
+        if not any(
+            place_of.get(section, len(place_of)) < place_of.get(points[p].section, 0)
+            for p, section in route.release_after
+        ):
             continue
         for place, seen in enumerate(state.seen):
             before = state.kept[place - 1] if place else FALSE
@@ -104,13 +111,23 @@ def arrivals(owners: Owners) -> Guesses:
 
 
 def flank_points_at_rest(owners: Owners) -> Guesses:
-    """A route's flank points have come to rest before it is used. That needs saying of those that could pass the duty on."""
+    """A route's flank points have come to rest before it is used.
+
+    That needs saying of those that could pass the duty on.
+    """
     now, system, layout = owners.now, owners.system, owners.layout
     for state in owners.states if layout.station.flank else ():
         if points := [point for point in state.row.wants.points if point in layout.flanks.wanted_both_ways]:
             uses = []
             for _, _, run, owns in owners.of_route[state.row.name]:
                 train = FALSE if run.way.entry.beyond.kind == "section" else now.at[run.entry]
-                uses.append(system.both(owns, system.either(now.claims[run.entry], system.both(train, now.stray[run.section] ^ 1))))
+                uses.append(
+                    system.both(
+                        owns, system.either(now.claims[run.entry], system.both(train, now.stray[run.section] ^ 1))
+                    )
+                )
             for point in points:
-                yield state.row.name, (system.any(uses) ^ 1, state.holding(state.row.point_goes[point]) ^ 1, now.lie.moving[point] ^ 1)
+                yield (
+                    state.row.name,
+                    (system.any(uses) ^ 1, state.holding(state.row.point_goes[point]) ^ 1, now.lie.moving[point] ^ 1),
+                )

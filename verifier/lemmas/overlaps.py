@@ -40,13 +40,16 @@ def overlaps_exclude(owners: Owners) -> Guesses:
 
 def duties_have_overlaps(owners: Owners) -> Guesses:
     """While a train is on its way to a signal, a route that it has entered holds the track beyond it."""
-    holding, automatic = defaultdict(list), set()
+    holding, automatic = defaultdict[str, list[int]](list), set[str]()
     for state in owners.table.states.values():
         route = state.row.route
         if state.row.automatic:
             automatic.update((*route.via, route.exit.name))
         elif route.exit.kind == "signal":
-            holding[route.exit.name] += [owners.system.both(held, owners.system.both(state.set, state.entered ^ 1) ^ 1) for held in state.overlaps]
+            holding[route.exit.name] += [
+                owners.system.both(held, owners.system.both(state.set, state.entered ^ 1) ^ 1)
+                for held in state.overlaps
+            ]
         for signal, passed in zip(route.via, state.passed[1:], strict=True):
             holding[signal].append(owners.system.both(state.entered, passed ^ 1))
     for signal in owners.layout.zones:

@@ -18,14 +18,22 @@ def suspects(encoding: Encoding, findings: Iterable[Finding]) -> Iterator[list[i
     dangerous = list(islice((f for f in findings if f.severity == "error" and CODES[f.code].breaks), MOST))
     if not dangerous or not isinstance(table, Table):
         return
-    commands = {encoding.system.names[literal >> 1]: literal for group in encoding.system.exclusive for literal in group}
+    commands = {
+        encoding.system.names[literal >> 1]: literal for group in encoding.system.exclusive for literal in group
+    }
     unrestricted = []
     for finding in dangerous:
-        others = [name for kind, name in finding.related if kind == "route"] if finding.code == "missing-conflict" else []
+        others = (
+            [name for kind, name in finding.related if kind == "route"] if finding.code == "missing-conflict" else []
+        )
         routes, latches = [finding.route or "", *others[:3]], list[int]()
         for state in map(table.states.__getitem__, routes):
             runs = [*layout.feeders[layout.joint_of[state.row.route.entry]], *state.row.runs]
-            latches += [state.set, *state.shows, *(now.at[entry] for run in runs for entry in layout.entries[run.section])]
+            latches += [
+                state.set,
+                *state.shows,
+                *(now.at[entry] for run in runs for entry in layout.entries[run.section]),
+            ]
             latches += [now.lie.moving[point] for run in runs for point, _ in run.way.settings]
         yield latches + [commands.get(str(Event(kind, name)), 0) for name in routes for kind in ("request", "confirm")]
         unrestricted.append(latches)

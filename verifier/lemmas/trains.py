@@ -23,17 +23,27 @@ def detection_is_safe(encoding: Encoding) -> Guesses:
     for section, shown in detection.was_shown.items():
         if shown != occupied[section]:
             yield section, (occupied[section] ^ 1, shown)
-            yield section, (shown ^ 1, occupied[section], detection.faulty[f"section {section}"], detection.faulty["power"])
+            yield (
+                section,
+                (shown ^ 1, occupied[section], detection.faulty[f"section {section}"], detection.faulty["power"]),
+            )
 
 
 def overruns(encoding: Encoding) -> Guesses:
     """A running train is just in rear of its signal, and an overrunning one is at the head of that signal's zone."""
     system, now, layout = encoding.system, encoding.world.now, encoding.world.layout
+    inside = {spot.entry for spots in layout.zones.values() for spot in spots[1:]}
     for section, stray in now.stray.items():
-        ways_in = {spot.entry for signal in layout.zones_over[section] for spot in layout.zones[signal] if spot.section == section}
+        ways_in = {
+            spot.entry
+            for signal in layout.zones_over[section]
+            for spot in layout.zones[signal]
+            if spot.section == section
+        }
         yield section, (stray ^ 1, *(now.at[entry] for entry in sorted(ways_in)))
         for joint in layout.exits[section]:
-            yield section, (stray ^ 1, now.span.get(joint, FALSE) ^ 1, now.stray[layout.section[joint] or ""])
+            further = now.stray[layout.section[joint] or ""] if joint in inside else FALSE
+            yield section, (stray ^ 1, now.span.get(joint, FALSE) ^ 1, further)
     for signal, spots in layout.zones.items():
         yield signal, (now.running[signal] ^ 1, now.facing(signal))
         yield signal, (system.several(now.over[signal].values()) ^ 1,)
@@ -51,7 +61,11 @@ def ways_are_unbroken(encoding: Encoding) -> Guesses:
     for entry in layout.order:
         if layout.runs[entry]:
             section, unbroken = layout.runs[entry][0].section, now.lie.unbroken(entry)
-            for user in (now.at[entry], now.claims[entry], *((now.overrun_claims[entry], now.owed_zones[entry]) if now.over else ())):
+            for user in (
+                now.at[entry],
+                now.claims[entry],
+                *((now.overrun_claims[entry], now.owed_zones[entry]) if now.over else ()),
+            ):
                 yield section, (user ^ 1, unbroken)
 
 
@@ -83,7 +97,10 @@ def directions(encoding: Encoding) -> Guesses:
 
 
 def leave_hints(encoding: Encoding) -> None:
-    """A move makes no new claim over points. Shown joint by joint, that spares the solver every path through a throat."""
+    """A move makes no new claim over points.
+
+    Shown joint by joint, that spares the solver every path through a throat.
+    """
     system, now, moved, layout = encoding.system, encoding.world.now, encoding.detection.moved, encoding.world.layout
     for goal in system.goals:
         if goal.property == "no-point-move-under-lock":

@@ -13,7 +13,9 @@ from verifier.system import Goal
 from verifier.wording import listed, named
 
 
-def logic_findings(simulator: Simulator, encoding: Encoding, proof: Proof | None, options: Options) -> Iterator[Finding]:
+def logic_findings(
+    simulator: Simulator, encoding: Encoding, proof: Proof | None, options: Options
+) -> Iterator[Finding]:
     """With a proof, each signal is shown to be able to clear: by random runs, or failing that by a search."""
     control = simulator.control
     assert isinstance(control, Logic)
@@ -25,10 +27,18 @@ def logic_findings(simulator: Simulator, encoding: Encoding, proof: Proof | None
     seen, _ = samples(encoding.system, [proceed[signal] for signal in wires], cycles=60)
     for signal, wire in wires.items():
         if not seen[proceed[signal]]:
-            outcome = decide(encoding.system, (), options, goals=[Goal("clears", signal, proceed[signal] ^ 1)], given=proof.clauses)
+            outcome = decide(
+                encoding.system, (), options, goals=[Goal("clears", signal, proceed[signal] ^ 1)], given=proof.clauses
+            )
             if not isinstance(outcome, Refuted):
-                how = "can never clear" if isinstance(outcome, Proved) else "was not seen to clear before the time ran out"
-                yield Finding("never-clears", "error", f"signal {signal} {how}, so the proof says little of it", place=wire.place)
+                how = (
+                    "can never clear"
+                    if isinstance(outcome, Proved)
+                    else "was not seen to clear before the time ran out"
+                )
+                yield Finding(
+                    "never-clears", "error", f"signal {signal} {how}, so the proof says little of it", place=wire.place
+                )
 
 
 def _wiring(control: Logic) -> Iterator[Finding]:
@@ -36,9 +46,15 @@ def _wiring(control: Logic) -> Iterator[Finding]:
     place = station.logic.place if station.logic else next(iter(control.program.variables.values())).place
     driven = {(wire.element, wire.state.split()[0]) for wire in wires.outputs}
     if idle := [name for name in control.track.signal_at.values() if (name, "proceed") not in driven]:
-        yield Finding("unwired-output", "warning", f"no output drives {named('signal', idle)}, taken to stay at stop", place=place)
-    if idle := [p for p, couple in control.track.couples.items() if all((other, "to") not in driven for other in couple)]:
-        yield Finding("unwired-output", "warning", f"no output moves {named('point', idle)}, taken never to move", place=place)
+        yield Finding(
+            "unwired-output", "warning", f"no output drives {named('signal', idle)}, taken to stay at stop", place=place
+        )
+    if idle := [
+        p for p, couple in control.track.couples.items() if all((other, "to") not in driven for other in couple)
+    ]:
+        yield Finding(
+            "unwired-output", "warning", f"no output moves {named('point', idle)}, taken never to move", place=place
+        )
     if free := [name for name in control.free if not control.program.variables[name].hidden]:
         yield Finding("free-inputs", "note", f"not wired, and so free in every cycle: {listed(free)}", place=place)
     yield from (Finding("free-inputs", "note", note, place=place) for note in control.program.notes)
@@ -53,12 +69,32 @@ def blame_line(simulator: Simulator, story: Story) -> Finding | None:
     calls = story.ending.property in ("no-point-move-under-lock", "no-derailment")
 
     def rank(wire_variable: str, element: Element) -> tuple[bool, bool, int]:
-        came_on = max((n for n in range(1, len(states)) if states[n][wire_variable] and not states[n - 1][wire_variable]), default=0)
-        return came_on > 0 and element in story.ending.elements, came_on > 0 and calls == (element.kind == "point"), came_on
+        came_on = max(
+            (n for n in range(1, len(states)) if states[n][wire_variable] and not states[n - 1][wire_variable]),
+            default=0,
+        )
+        return (
+            came_on > 0 and element in story.ending.elements,
+            came_on > 0 and calls == (element.kind == "point"),
+            came_on,
+        )
 
-    ranked = [(rank(w.variable, Element("signal" if w.state == "proceed" else "point", w.element)), w.variable, f", which drives {w.element} {w.state},") for w in control.wiring.outputs]
+    ranked = [
+        (
+            rank(w.variable, Element("signal" if w.state == "proceed" else "point", w.element)),
+            w.variable,
+            f", which drives {w.element} {w.state},",
+        )
+        for w in control.wiring.outputs
+    ]
     ranked += [((True, True, len(states)), name, "") for kind, name in story.ending.elements if kind == "variable"]
     (_, _, cycle), variable, role = max(ranked, default=((False, False, 0), "", ""))
     if not cycle or variable not in control.written:
         return None
-    return Finding("logic-line", "error", f"{variable}{role} is assigned here", place=control.written[variable], related=(Element("variable", variable),))
+    return Finding(
+        "logic-line",
+        "error",
+        f"{variable}{role} is assigned here",
+        place=control.written[variable],
+        related=(Element("variable", variable),),
+    )

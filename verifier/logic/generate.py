@@ -30,14 +30,25 @@ def _all(terms: Iterable[str]) -> str:
     return " AND ".join(dict.fromkeys(term for term in terms if term not in ("TRUE", "NOT FALSE"))) or "TRUE"
 
 
+def _nth(word: str, leg: int) -> str:
+    """The name of something that a route has for each of its signals."""
+    return f"{word}{leg or ''}"
+
+
 def _when(condition: str, *assignments: str) -> list[str]:
     return [f"IF {condition} THEN", *(f"  {assignment};" for assignment in assignments), "END_IF;"]
 
 
 def generate(station: Station, file: str) -> tuple[str, Station]:
     """The program's text, and the station that runs on it."""
-    lacking = {"logic of its own": station.logic, "single lines": station.lines, "blocking": station.blockable}
-    lacking["shunt and call-on routes"] = {name: 0 for name, route in station.routes.items() if route.kind in ("shunt", "call-on")}
+    lacking: dict[str, object] = {
+        "logic of its own": station.logic,
+        "single lines": station.lines,
+        "blocking": station.blockable,
+    }
+    lacking["shunt and call-on routes"] = {
+        name: 0 for name, route in station.routes.items() if route.kind in ("shunt", "call-on")
+    }
     if found := [what for what, present in lacking.items() if present]:
         raise InputError(Diagnostic("unsupported", f"no program can be generated for a station with {found[0]}"))
     writer = _Writer(station)
@@ -46,7 +57,10 @@ def generate(station: Station, file: str) -> tuple[str, Station]:
 
 
 class _Writer:
-    """Buttons may be pressed together. Cancelling comes after requests, so that nothing it frees is taken in that scan."""
+    """Buttons may be pressed together.
+
+    Cancelling comes after requests, so that nothing it frees is taken in that scan.
+    """
 
     def __init__(self, station: Station) -> None:
         self.station, self.track = station, Track(station)
@@ -59,12 +73,19 @@ class _Writer:
         self.holders: dict[tuple[str, ...], list[tuple[Row, str]]] = defaultdict(list)
         for row in self.worked:
             route = row.route
-            holds = [(("lock", name), self.lock(route, name)) for name in route.lock] + [(("flank", s), self.var(route, "set")) for s in route.flank_signals]
+            holds: list[tuple[tuple[str, ...], str]] = [
+                (("lock", name), self.lock(route, name)) for name in route.lock
+            ] + [(("flank", s), self.var(route, "set")) for s in route.flank_signals]
             holds += [(("point", point, lie or ""), self.keeps(route, point)) for point, lie in row.settings]
-            holds += [(("signal", signal), self.var(route, f"due{leg or ''}")) for leg, signal in enumerate(route.signals)]
+            holds += [
+                (("signal", signal), self.var(route, _nth("due", leg))) for leg, signal in enumerate(route.signals)
+            ]
             holds += [(("close", x), self.lock(route, station.level_crossings[x].section)) for x in route.close]
             for index, overlap in enumerate(route.overlaps, 1):
-                keys = [*(("overlap", name) for name in overlap.lock), *(("point", p, lie or "") for p, lie in row.with_coupled(overlap.points))]
+                keys = [
+                    *(("overlap", name) for name in overlap.lock),
+                    *(("point", p, lie or "") for p, lie in row.with_coupled(overlap.points)),
+                ]
                 holds += [(key, self.var(route, f"overlap{index}")) for key in keys]
             for key, variable in holds:
                 self.holders[key].append((row, variable))
@@ -89,11 +110,17 @@ class _Writer:
         self.wires[name, element, state] = Wire("output" if direction == "output" else "input", name, element, state)
         return name
 
-    def timer(self, route: Route, purpose: str, signal: str | None, start: str, preset: Fraction | None) -> tuple[str, str]:
+    def timer(
+        self, route: Route, purpose: str, signal: str | None, start: str, preset: Fraction | None
+    ) -> tuple[str, str]:
         name = self.var(route, f"{purpose}_timer", declared_as="TON")
         if signal:
             self.wires[name, signal, purpose] = Wire("input", name, signal, f"{purpose} timer")
-        return f"{name}(IN := {start} AND NOT {name}.Q, PT := T#{max(1, round((DEFAULT_TIME if preset is None else preset) * 1000))}ms);", f"{name}.Q"
+        return (
+            f"{name}(IN := {start} AND NOT {name}.Q, PT := "
+            f"T#{max(1, round((DEFAULT_TIME if preset is None else preset) * 1000))}ms);",
+            f"{name}.Q",
+        )
 
     def clear(self, section: str) -> str:
         return self.wired("T", section, "clear")
@@ -111,7 +138,9 @@ class _Writer:
         named = dict(reversed(route.release_after))
         if point in named:
             return self.lock(route, named[point], in_turn=True)
-        return self.lock(route, self.station.points[point].section if point in dict((*route.points, *route.flank_points)) else None)
+        return self.lock(
+            route, self.station.points[point].section if point in dict((*route.points, *route.flank_points)) else None
+        )
 
     def held(self, *key: str) -> str:
         return _any(variable for _, variable in self.holders.get(key, ()))
@@ -128,7 +157,9 @@ class _Writer:
 
     def lying(self, settings: Iterable[Setting]) -> Iterator[str]:
         for point, lie in settings:
-            either = (f"{self.wired('P', point, way)} AND NOT {self.wired('P', point, f'to {OTHER[way]}')}" for way in OTHER)
+            either = (
+                f"{self.wired('P', point, way)} AND NOT {self.wired('P', point, f'to {OTHER[way]}')}" for way in OTHER
+            )
             yield self.wired("P", point, lie) if lie else _any(either)
 
     def progress(self, route: Route) -> list[str]:
@@ -137,29 +168,51 @@ class _Writer:
 
     def forget(self, row: Row, *, overlap: bool) -> list[str]:
         route = row.route
-        words = ["set", "cancelled", "entered", *(f"due{leg or ''}" for leg in range(len(route.signals))), *["confirmed"] * route.two_stage]
+        words = [
+            "set",
+            "cancelled",
+            "entered",
+            *(_nth("due", leg) for leg in range(len(route.signals))),
+            *["confirmed"] * route.two_stage,
+        ]
         words += [f"overlap{n}" for n, block in enumerate(route.overlaps, 1) if overlap or block.with_route]
-        return [f"{name} := FALSE" for name in dict.fromkeys((*(self.var(route, word) for word in words), *self.progress(route)))]
+        return [
+            f"{name} := FALSE"
+            for name in dict.fromkeys((*(self.var(route, word) for word in words), *self.progress(route)))
+        ]
 
     def release(self, row: Row) -> Iterator[str]:
         route = row.route
         entered, cancelled, locks = self.var(route, "entered"), self.var(route, "cancelled"), self.progress(route)
         for leg, signal in enumerate(route.signals):
-            armed = _any([self.var(route, f"shows{leg or ''}"), *[cancelled] * (not leg)])
+            armed = _any([self.var(route, _nth("shows", leg)), *[cancelled] * (not leg)])
             passing = [] if leg else [f"{entered} := TRUE", f"{cancelled} := FALSE"]
-            yield from _when(f"{self.var(route, f'due{leg or str()}')} AND {armed} AND {self.rose(row.beyond(signal))}", f"{self.var(route, f'due{leg or str()}')} := FALSE", *passing)
+            yield from _when(
+                f"{self.var(route, _nth('due', leg))} AND {armed} AND {self.rose(row.beyond(signal))}",
+                f"{self.var(route, _nth('due', leg))} := FALSE",
+                *passing,
+            )
         yield from self.release_overlap(row)
         for place, lock in enumerate(locks):
             seen, here = self.var(route, f"saw{place + 1}"), self.clear(route.lock[place])
             yield f"{seen} := {_all((entered, lock, f'({seen} OR NOT {here})'))};"
-            in_turn = _all((seen, *[f"NOT {before}" for before in locks[place - 1 : place]], here, f"NOT {self.clear(route.lock[place + 1])}"))
+            in_turn = _all(
+                (
+                    seen,
+                    *[f"NOT {before}" for before in locks[place - 1 : place]],
+                    here,
+                    f"NOT {self.clear(route.lock[place + 1])}",
+                )
+            )
             yield from _when(in_turn, f"{lock} := FALSE", f"{seen} := FALSE")
         done = f"NOT {locks[-1]}" if locks else "TRUE"
         done = done if route.sectional else _all(self.clear(name) for name in row.listed if name != row.last)
         seen_all = [f"{self.var(route, f'saw{n}')} := FALSE" for n in range(1, len(locks) + 1) if not route.sectional]
         yield from _when(_all((entered, done)), *self.forget(row, overlap=False), *seen_all)
         if route.approach is None or route.approach.sections:
-            call, over = self.timer(route, "approach", route.entry, cancelled, route.approach and route.approach.timer)
+            call, over = self.timer(
+                route, "approach", route.entry, cancelled, route.approach.timer if route.approach else None
+            )
             yield call
             yield from _when(over, *self.forget(row, overlap=True))
         else:
@@ -176,7 +229,11 @@ class _Writer:
         passed = f"{self.wired('S', exit, 'proceed')} AND {self.rose(row.beyond(exit))}" if exit else "FALSE"
         yield call
         for variable, overlap in zip(held, route.overlaps, strict=True):
-            yield from _when(_all((timing, variable, _any([passed, *[over] * (overlap.timer is not None)]))), f"{variable} := FALSE", f"{timing} := FALSE")
+            yield from _when(
+                _all((timing, variable, _any([passed, *[over] * (overlap.timer is not None)]))),
+                f"{variable} := FALSE",
+                f"{timing} := FALSE",
+            )
 
     def available(self, row: Row, overlap: Overlap) -> str:
         def follows(first: Row, second: Row) -> bool:
@@ -184,9 +241,20 @@ class _Writer:
 
         others = [v for name in overlap.lock for other, v in self.holders["lock", name] if not follows(row, other)]
         if not self.station.shared_overlaps:
-            others += [v for n in overlap.lock for o, v in self.holders["overlap", n] if not follows(row, o) and not follows(o, row)]
+            others += [
+                v
+                for n in overlap.lock
+                for o, v in self.holders["overlap", n]
+                if not follows(row, o) and not follows(o, row)
+            ]
         settings = row.with_coupled(overlap.points)
-        return _all((*map(self.clear, (*overlap.lock, *overlap.clear)), f"NOT {_any(others)}", *self.can_have(settings + row.settings)))
+        return _all(
+            (
+                *map(self.clear, (*overlap.lock, *overlap.clear)),
+                f"NOT {_any(others)}",
+                *self.can_have(settings + row.settings),
+            )
+        )
 
     def is_set(self, name: str) -> str:
         route = self.station.routes[name]
@@ -195,11 +263,28 @@ class _Writer:
     def request(self, row: Row) -> Iterator[str]:
         route = row.route
         held = [self.var(route, f"overlap{n}") for n in range(1, len(route.overlaps) + 1)]
-        against = [self.var(route, "set"), *held, *map(self.is_set, route.conflicts), *(self.held("lock", name) for name in route.lock)]
-        against += [v for name in route.lock for other, v in self.holders["overlap", name] if other.route.exit != ("signal", route.entry)]
-        against += [self.held("signal", s) for s in route.flank_signals] + [self.held("flank", s) for s in route.signals]
+        against = [
+            self.var(route, "set"),
+            *held,
+            *map(self.is_set, route.conflicts),
+            *(self.held("lock", name) for name in route.lock),
+        ]
+        against += [
+            v
+            for name in route.lock
+            for other, v in self.holders["overlap", name]
+            if other.route.exit != ("signal", route.entry)
+        ]
+        against += [self.held("signal", s) for s in route.flank_signals] + [
+            self.held("flank", s) for s in route.signals
+        ]
         asked = _any([self.var(route, "request", "VAR_INPUT"), *(f"NOT {self.clear(name)}" for name in route.set_when)])
-        needs = [asked, *map(self.clear, row.listed), *(f"NOT {term}" for term in against), *self.can_have(row.settings)]
+        needs = [
+            asked,
+            *map(self.clear, row.listed),
+            *(f"NOT {term}" for term in against),
+            *self.can_have(row.settings),
+        ]
         for index, overlap in enumerate(route.overlaps, 1):
             yield f"{self.var(route, f'available{index}', 'VAR_TEMP')} := {self.available(row, overlap)};"
         needs += [_any(self.var(route, f"available{n}", "VAR_TEMP") for n in range(1, len(held) + 1))] * bool(held)
@@ -208,9 +293,21 @@ class _Writer:
     def grant(self, row: Row, rivals: Iterable[Row]) -> Iterator[str]:
         route = row.route
         held = [self.var(route, f"overlap{n}") for n in range(1, len(route.overlaps) + 1)]
-        first = _all((self.var(route, "allowed", "VAR_TEMP"), f"NOT {_any(self.var(r.route, 'allowed', 'VAR_TEMP') for r in rivals)}"))
-        taken = [self.var(route, "set"), *(self.var(route, f"due{leg or ''}") for leg in range(len(route.signals))), *self.progress(route)]
-        chosen = [f"{name} := {_all((self.var(route, f'available{n + 1}', 'VAR_TEMP'), f'NOT {_any(held[:n])}'))}" for n, name in enumerate(held)]
+        first = _all(
+            (
+                self.var(route, "allowed", "VAR_TEMP"),
+                f"NOT {_any(self.var(r.route, 'allowed', 'VAR_TEMP') for r in rivals)}",
+            )
+        )
+        taken = [
+            self.var(route, "set"),
+            *(self.var(route, _nth("due", leg)) for leg in range(len(route.signals))),
+            *self.progress(route),
+        ]
+        chosen = [
+            f"{name} := {_all((self.var(route, f'available{n + 1}', 'VAR_TEMP'), f'NOT {_any(held[:n])}'))}"
+            for n, name in enumerate(held)
+        ]
         yield from _when(first, *(f"{name} := TRUE" for name in dict.fromkeys(taken)), *chosen)
 
     def grants(self) -> Iterator[str]:
@@ -218,11 +315,15 @@ class _Writer:
         users: dict[tuple[str, str], list[Row]] = defaultdict(list)
         for row in self.worked:
             route, overlaps = row.route, row.route.overlaps
-            things = {("section", name) for part in (route, *overlaps) for name in part.lock}
-            things |= {("point", p) for p, _ in row.settings + row.with_coupled(tuple(s for o in overlaps for s in o.points))}
+            things = {("section", name) for name in (*route.lock, *(n for o in overlaps for n in o.lock))}
+            things |= {
+                ("point", p) for p, _ in row.settings + row.with_coupled(tuple(s for o in overlaps for s in o.points))
+            }
             things |= {("signal", name) for name in (*route.signals, *route.flank_signals)}
             things |= {("conflict", "\n".join(sorted((name, route.name)))) for name in route.conflicts}
-            yield from self.grant(row, sorted({rival for thing in things for rival in users[thing]}, key=lambda rival: rival.name))
+            yield from self.grant(
+                row, sorted({rival for thing in things for rival in users[thing]}, key=lambda rival: rival.name)
+            )
             for thing in things:
                 users[thing].append(row)
 
@@ -234,7 +335,9 @@ class _Writer:
 
     def cancel(self, row: Row) -> Iterator[str]:
         route = row.route
-        asked = _all((self.var(route, "cancel", "VAR_INPUT"), self.var(route, "due"), f"NOT {self.var(route, 'cancelled')}"))
+        asked = _all(
+            (self.var(route, "cancel", "VAR_INPUT"), self.var(route, "due"), f"NOT {self.var(route, 'cancelled')}")
+        )
         at_once = [_all(map(self.clear, route.approach.sections))] if route.approach else []
         if route.two_stage:
             at_once.append(f"NOT {self.var(route, 'confirmed')}")
@@ -242,29 +345,47 @@ class _Writer:
             yield from _when(_all((asked, _any(at_once))), *self.forget(row, overlap=True))
         yield from _when(asked, f"{self.var(route, 'cancelled')} := TRUE")
         if route.two_stage:
-            yield from _when(_all((self.var(route, "confirm", "VAR_INPUT"), self.var(route, "set"))), f"{self.var(route, 'confirmed')} := TRUE")
+            yield from _when(
+                _all((self.var(route, "confirm", "VAR_INPUT"), self.var(route, "set"))),
+                f"{self.var(route, 'confirmed')} := TRUE",
+            )
 
     def shows(self, row: Row) -> Iterator[str]:
         route, automatic = row.route, row.route.kind == "automatic"
         overlaps = [
-            _all((*[self.var(route, f"overlap{n}")] * (not automatic), *map(self.clear, (*o.lock, *o.clear)), *self.lying(row.with_coupled(o.points))))
+            _all(
+                (
+                    *[self.var(route, f"overlap{n}")] * (not automatic),
+                    *map(self.clear, (*o.lock, *o.clear)),
+                    *self.lying(row.with_coupled(o.points)),
+                )
+            )
             for n, o in enumerate(route.overlaps[: 1 if automatic else None], 1)
         ]
         for leg, (sections, points) in enumerate(row.before):
             if automatic:
-                against = [*(self.held("lock", n) for n in route.lock), *map(self.is_set, route.conflicts), *(self.held("flank", s) for s in route.signals)]
+                against = [
+                    *(self.held("lock", n) for n in route.lock),
+                    *map(self.is_set, route.conflicts),
+                    *(self.held("flank", s) for s in route.signals),
+                ]
                 terms = [f"NOT {term}" for term in against]
             else:
-                terms = [self.var(route, f"due{leg or ''}"), f"NOT {self.var(route, 'cancelled')}"] + ([self.var(route, "confirmed")] if route.two_stage else [])
+                terms = [self.var(route, _nth("due", leg)), f"NOT {self.var(route, 'cancelled')}"] + (
+                    [self.var(route, "confirmed")] if route.two_stage else []
+                )
             terms += [self.clear(name) for name in row.listed if name not in sections]
-            terms += [*self.lying(s for s in row.settings if s.point not in points), *(self.wired("X", x, "closed") for x in route.close)]
-            yield f"{self.var(route, f'shows{leg or str()}')} := {_all((*terms, _any(overlaps) if overlaps else 'TRUE'))};"
+            terms += [
+                *self.lying(s for s in row.settings if s.point not in points),
+                *(self.wired("X", x, "closed") for x in route.close),
+            ]
+            yield f"{self.var(route, _nth('shows', leg))} := {_all((*terms, _any(overlaps) if overlaps else 'TRUE'))};"
 
     def outputs(self) -> Iterator[str]:
         showing = defaultdict(list)
         for row in self.rows:
             for leg, signal in enumerate(row.route.signals):
-                showing[signal].append(self.var(row.route, f"shows{leg or ''}"))
+                showing[signal].append(self.var(row.route, _nth("shows", leg)))
         yield from (f"{self.wired('S', signal, 'proceed')} := {_any(terms)};" for signal, terms in showing.items())
         for name, crossing in self.station.level_crossings.items():
             always = any(row.route.kind == "automatic" and name in row.route.close for row in self.rows)
@@ -288,6 +409,8 @@ class _Writer:
         for block, variables in self.declared.items():
             lines += [block, *(f"  {name} : {kind};" for name, kind in variables.items()), "END_VAR"]
         for title, statements in parts.items():
-            wrapped = ("\n".join(wrap(line, 116, subsequent_indent="    ", break_long_words=False)) for line in statements)
+            wrapped = (
+                "\n".join(wrap(line, 116, subsequent_indent="    ", break_long_words=False)) for line in statements
+            )
             lines += ["", f"  (* {title} *)", *(indent(line, "  ") for line in wrapped)]
         return "\n".join([*lines, "END_PROGRAM", ""])

@@ -41,23 +41,32 @@ def initial(program: Program) -> Values:
 
 
 def free_inputs(program: Program, true_bits: Container[str]) -> Values:
-    """Each input from the names of its bits that are set. A value that its type lacks counts as the lowest that it has."""
+    """Each input from the names of its bits that are set.
+
+    A value that its type lacks counts as the lowest that it has.
+    """
     values = {}
     for name in program.named("input", "chance"):
         variable = program.variables[name]
-        value = stored(sum(1 << n for n, bit in enumerate(bit_names(name, variable)) if bit in true_bits), variable.type)
+        value = stored(
+            sum(1 << n for n, bit in enumerate(bit_names(name, variable)) if bit in true_bits), variable.type
+        )
         values[name] = value if variable.type.low <= value <= variable.type.high else variable.type.low
     return values
 
 
-def scan(program: Program, before: Mapping[str, int], inputs: Mapping[str, int], written: dict[str, Place] | None = None) -> Values:
+def scan(
+    program: Program, before: Mapping[str, int], inputs: Mapping[str, int], written: dict[str, Place] | None = None
+) -> Values:
     """`written` is told where each variable was last assigned."""
     values = {**before, **{name: program.variables[name].initial for name in program.named("scratch")}, **inputs}
 
     def run(statements: Iterable[Statement]) -> None:
         for statement in statements:
             if isinstance(statement, Assignment):
-                values[statement.target] = stored(evaluate(statement.value, values), program.variables[statement.target].type)
+                values[statement.target] = stored(
+                    evaluate(statement.value, values), program.variables[statement.target].type
+                )
                 if written is not None:
                     written[statement.target] = statement.place
             else:

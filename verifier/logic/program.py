@@ -25,7 +25,9 @@ BOOL = Type("BOOL", 1, 0, 1, members=("FALSE", "TRUE"))
 
 
 class Operation(NamedTuple):
-    """`not`, `and`, `or`, `xor`, `=`, `<`, `+`, `-`, `*`, `/` and `mod` on exact integers; `if` picks its second or third."""
+    """`not`, `and`, `or`, `xor`, `=`, `<`, `+`, `-`, `*`, `/` and `mod` on exact integers; `if` picks its second or
+    third.
+    """
 
     operator: str
     operands: tuple["Expression", ...]
@@ -81,7 +83,11 @@ class Program:
 
     def find(self, name: str) -> str | None:
         """Letter case does not matter."""
-        return name if name in self.variables else next((n for n in self.variables if n.casefold() == name.casefold()), None)
+        return (
+            name
+            if name in self.variables
+            else next((n for n in self.variables if n.casefold() == name.casefold()), None)
+        )
 
 
 def bit_names(name: str, variable: Variable) -> list[str]:

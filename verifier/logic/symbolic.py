@@ -27,7 +27,10 @@ class Arithmetic:
 
     def pick(self, condition: int, a: Word, b: Word) -> Word:
         bits = max(len(a), len(b))
-        return [x if x == y else self.system.choose(condition, x, y) for x, y in zip(_wide(a, bits), _wide(b, bits), strict=True)]
+        return [
+            x if x == y else self.system.choose(condition, x, y)
+            for x, y in zip(_wide(a, bits), _wide(b, bits), strict=True)
+        ]
 
     def add(self, a: Word, b: Word, carry: int = FALSE) -> Word:
         system, bits, total = self.system, max(len(a), len(b)) + 1, []
@@ -55,7 +58,10 @@ class Arithmetic:
         quotient, remainder = [FALSE], [FALSE]
         for bit in reversed(self.pick(a[-1], self.subtract([FALSE], a), a)):
             less = self.subtract(remainder := [bit, *remainder], b)
-            quotient, remainder = [less[-1] ^ 1, *quotient], [*_wide(self.pick(less[-1], remainder, less), len(b)), FALSE]
+            quotient, remainder = (
+                [less[-1] ^ 1, *quotient],
+                [*_wide(self.pick(less[-1], remainder, less), len(b)), FALSE],
+            )
         signed = [self.pick(a[-1], self.subtract([FALSE], word), word) for word in (quotient, remainder)]
         return signed[0], signed[1]
 
@@ -93,12 +99,17 @@ class Machine:
         for name in program.named("memory", "output"):
             variable = program.variables[name]
             starts = _wide(constant(variable.initial), variable.type.bits)
-            self.memory[name] = [system.latch(f"variable {prefix}{bit}", start) for bit, start in zip(bit_names(name, variable), starts, strict=True)]
+            self.memory[name] = [
+                system.latch(f"variable {prefix}{bit}", start)
+                for bit, start in zip(bit_names(name, variable), starts, strict=True)
+            ]
 
     def free(self, name: str) -> Word:
         """New inputs of the system, for an input of the program."""
         variable, subtract = self.program.variables[name], self.arithmetic.subtract
-        word = _stored([self.system.input(f"input:{self.prefix}{bit}") for bit in bit_names(name, variable)], variable.type)
+        word = _stored(
+            [self.system.input(f"input:{self.prefix}{bit}") for bit in bit_names(name, variable)], variable.type
+        )
         low, high = constant(variable.type.low), constant(variable.type.high)
         if variable.type.high - variable.type.low + 1 == 1 << variable.type.bits:
             return word
@@ -121,7 +132,9 @@ class Machine:
         """Every branch is run, and its assignments take effect only where it is reached."""
         for statement in statements:
             if isinstance(statement, Assignment):
-                value = _stored(self.arithmetic.evaluate(statement.value, values), self.program.variables[statement.target].type)
+                value = _stored(
+                    self.arithmetic.evaluate(statement.value, values), self.program.variables[statement.target].type
+                )
                 values[statement.target] = self.arithmetic.pick(reached, value, values[statement.target])
                 continue
             untaken = reached

@@ -11,7 +11,14 @@ from verifier.logic.read import read_program
 
 # For each direction: the words after an element's name, and the kind of element that they speak of.
 STATES = {
-    "input": {"clear": "section", "occupied": "section", "normal": "point", "reverse": "point", "proceed": "signal", "stop": "signal"},
+    "input": {
+        "clear": "section",
+        "occupied": "section",
+        "normal": "point",
+        "reverse": "point",
+        "proceed": "signal",
+        "stop": "signal",
+    },
     "output": {"proceed": "signal", "to normal": "point", "to reverse": "point", "close": "level crossing"},
 }
 STATES["input"] |= {"closed": "level crossing", "approach timer": "signal", "overlap timer": "signal"}
@@ -36,7 +43,11 @@ def wiring(station: Station) -> Wiring:
     found, problems = Wiring(program, [], [], []), []
     variables = {name.casefold(): name for name, variable in program.variables.items() if not variable.hidden}
     timers = {name.casefold(): timer.elapsed for name, timer in program.timers.items()}
-    elements: dict[str, Collection[str]] = {"section": station.sections, "point": station.points, "signal": station.signals}
+    elements: dict[str, Collection[str]] = {
+        "section": station.sections,
+        "point": station.points,
+        "signal": station.signals,
+    }
     elements["level crossing"] = station.level_crossings
     taken: set[str] = set()
     for wire in logic.wires:

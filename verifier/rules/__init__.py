@@ -28,19 +28,30 @@ def findings(track: Track) -> list[Finding]:
     station = track.station
     found = [*table.points(station), *table.duplicates(station), *table.automatic_conflicts(station)]
     if not station.joints:
-        return [*found, *table.near_misses(station), *table.spellings(station), *table.one_way_conflicts(station, set())]
+        return [
+            *found,
+            *table.near_misses(station),
+            *table.spellings(station),
+            *table.one_way_conflicts(station, set()),
+        ]
     needs, paths = Needs(track), dict[str, Path]()
     for name, route in station.routes.items():
         if (way := route_path(track, route)) is None:
             signals = [("signal", signal) for signal in route.signals]
-            message = f"cannot get from {route.entry} to {' '.join(filter(None, route.exit))} without meeting another signal"
+            message = (
+                f"cannot get from {route.entry} to {' '.join(filter(None, route.exit))} without meeting another signal"
+            )
             fix = "check its entry and exit, and list the signals on the way after via"
             found.append(finding("no-path", route, "route", message, fix, signals))
         else:
             paths[name] = way
             found += [result for rule in OF_EACH_ROUTE for result in rule(needs, route, way)]
     gaps = conflicts.gaps(needs, paths)
-    found += [*_self_crossing(track, paths), *conflicts.grouped(needs, gaps), *table.one_way_conflicts(station, set(gaps))]
+    found += [
+        *_self_crossing(track, paths),
+        *conflicts.grouped(needs, gaps),
+        *table.one_way_conflicts(station, set(gaps)),
+    ]
     return [*found, *_layout(needs)]
 
 
@@ -76,5 +87,7 @@ def _layout(needs: Needs) -> Iterator[Finding]:
         place = Place(next(iter(station.sources), ""))
         yield Finding("no-routes", "warning", message, fix="`routeproof derive` works a table out", place=place)
     elif not station.logic and (idle := [name for name in track.signal_at.values() if name not in needs.routes_past]):
-        first = note("unused-signal", f"no route clears {listed(idle)}", "", station.signals[idle[0]].place, Element("", ""))
+        first = note(
+            "unused-signal", f"no route clears {listed(idle)}", "", station.signals[idle[0]].place, Element("", "")
+        )
         yield replace(first, related=tuple(Element("signal", name) for name in idle))

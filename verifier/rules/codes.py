@@ -18,20 +18,34 @@ _POINTS = "point-move set-path derailment"
 CODES = {
     "no-path": Code("error", "The layout has no path from the route's entry to its exit.", f"{_TRAINS} {_POINTS}"),
     "self-crossing": Code("error", "The route runs over a section twice.", _TRAINS),
-    "missing-section": Code("error", "The route runs over a section that it does not check.", f"{_TRAINS} {_POINTS} blocking"),
+    "missing-section": Code(
+        "error", "The route runs over a section that it does not check.", f"{_TRAINS} {_POINTS} blocking"
+    ),
     "missing-point": Code("error", "The route runs over a point that it does not set.", f"{_POINTS} {_TRAINS}"),
     "wrong-point": Code("error", "The route sets a point against its own path.", f"{_POINTS} {_TRAINS}"),
     "point-both-ways": Code("error", "The route wants a point both normal and reverse."),
     "missing-conflict": Code("error", "Routes that share track do not exclude each other.", f"{_TRAINS} flank"),
-    "lock-order": Code("error", "`lock` is not in running order, or has a section off the path.", f"{_TRAINS} {_POINTS}"),
+    "lock-order": Code(
+        "error", "`lock` is not in running order, or has a section off the path.", f"{_TRAINS} {_POINTS}"
+    ),
     "early-release": Code("error", "A point is freed before the train has passed it.", f"{_POINTS} flank"),
-    "missing-arrival-track": Code("error", "The route ends in track from an open end, and does not list all of it.", _TRAINS),
+    "missing-arrival-track": Code(
+        "error", "The route ends in track from an open end, and does not list all of it.", _TRAINS
+    ),
     "missing-fouling": Code("error", "A section that fouls the route is not checked.", _TRAINS),
     "missing-flank": Code("error", "The flank needs a point, signal or section that is not listed.", "flank"),
-    "missing-overlap": Code("error", "The overlap is absent, too short or lacks a point.", f"overlap {_TRAINS} {_POINTS}"),
-    "early-overlap-release": Code("error", "The overlap goes before the train has stopped.", f"overlap {_TRAINS} {_POINTS}"),
-    "missing-approach": Code("error", "Cancelling frees the route in the face of a train.", f"{_TRAINS} {_POINTS} overlap flank crossing"),
-    "missing-direction": Code("error", "The route uses a single line without having its direction.", f"head-on {_TRAINS}"),
+    "missing-overlap": Code(
+        "error", "The overlap is absent, too short or lacks a point.", f"overlap {_TRAINS} {_POINTS}"
+    ),
+    "early-overlap-release": Code(
+        "error", "The overlap goes before the train has stopped.", f"overlap {_TRAINS} {_POINTS}"
+    ),
+    "missing-approach": Code(
+        "error", "Cancelling frees the route in the face of a train.", f"{_TRAINS} {_POINTS} overlap flank crossing"
+    ),
+    "missing-direction": Code(
+        "error", "The route uses a single line without having its direction.", f"head-on {_TRAINS}"
+    ),
     "missing-crossing": Code("error", "The route runs over a level crossing that it does not close.", "crossing"),
     "wrong-aspect": Code("error", "An aspect does not depend on the next signal as it should.", "aspect"),
     "automatic-over-points": Code("error", "An automatic route holds no points, yet runs over some.", _POINTS),
@@ -59,7 +73,9 @@ CODES = {
 }
 
 
-def finding(code: str, route: Route, cell: str, message: str, fix: str, related: Iterable[tuple[str, str]] = ()) -> Finding:
+def finding(
+    code: str, route: Route, cell: str, message: str, fix: str, related: Iterable[tuple[str, str]] = ()
+) -> Finding:
     """`message` goes on from the route's name."""
     elements = tuple(Element(*element) for element in related)
     text = f"route {route.name} {message}"

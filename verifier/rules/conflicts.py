@@ -17,7 +17,8 @@ Gaps = dict[tuple[str, str], str]  # a route, one that it should list, and a sec
 
 def gaps(needs: Needs, paths: Mapping[str, Path]) -> Gaps:
     routes = needs.station.routes
-    locking, unlocked, watching = defaultdict(list), defaultdict(list), defaultdict(list)
+    locking, unlocked = defaultdict[str, list[str]](list), defaultdict[str, list[str]](list)
+    watching = defaultdict(list)
     for name, path in paths.items():
         route = routes[name]
         for section in dict.fromkeys(way.section for way in path.ways):
@@ -87,7 +88,10 @@ def _finding(needs: Needs, route: Route, pairs: Gaps) -> Finding:
     fixes = [f"add {listed(lacks)} to its conflicts line"] * bool(lacks)
     fixes += [f"add {route.name} to the conflicts of {listed(unlisted_by)}"] * bool(unlisted_by)
     entries = f"{counted(len(pairs), 'conflict')} {'is' if len(pairs) == 1 else 'are'} missing"
-    message = f"needs {listed(sections, most=4)}, as {'does' if len(others) == 1 else 'do'} {named('route', others)}, but {entries}"
+    message = (
+        f"needs {listed(sections, most=4)}, as {'does' if len(others) == 1 else 'do'} "
+        f"{named('route', others)}, but {entries}"
+    )
     about = [("route", name) for name in others] + [("section", name) for name in sections]
     result = finding("missing-conflict", route, "conflicts", message, "; ".join(fixes), about)
     if all(apart.values()):

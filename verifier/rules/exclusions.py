@@ -21,18 +21,26 @@ def exclusions(station: Station) -> dict[str, dict[str, str]]:
         return set.intersection(*(set(overlap.lock) for overlap in route.overlaps)) if route.overlaps else set()
 
     for route in routes.values():
-        keys = [*wants(route), *(("lock", name) for name in route.lock), *(("overlap", n) for n in overlap_locks(route))]
+        keys = [
+            *wants(route),
+            *(("lock", name) for name in route.lock),
+            *(("overlap", n) for n in overlap_locks(route)),
+        ]
         for key in (*keys, *(("signal", s) for s in route.signals), *(("flank", s) for s in route.flank_signals)):
             holders[key].append(route)
     opposite = {"normal": "reverse", "reverse": "normal", "up": "down", "down": "up"}
     found: dict[str, dict[str, str]] = {}
     for name, route in routes.items():
         reasons = [(other, f"section {s}") for s in route.lock for other in holders["lock", s]]
-        reasons += [(other, f"{kind} {n}") for kind, n, way in wants(route) for other in holders[kind, n, opposite[way]]]
+        reasons += [
+            (other, f"{kind} {n}") for kind, n, way in wants(route) for other in holders[kind, n, opposite[way]]
+        ]
         reasons += [(other, f"flank signal {s}") for s in route.flank_signals for other in holders["signal", s]]
         reasons += [(other, f"flank signal {s}") for s in route.signals for other in holders["flank", s]]
         reasons += [(routes[other], "conflicts") for other in route.conflicts if other in routes]
-        reasons += [(o, f"overlap {s}") for s in route.lock for o in holders["overlap", s] if o.exit != ("signal", route.entry)]
+        reasons += [
+            (o, f"overlap {s}") for s in route.lock for o in holders["overlap", s] if o.exit != ("signal", route.entry)
+        ]
         for section in sorted(overlap_locks(route)):
             sharing = [] if station.shared_overlaps else holders["overlap", section]
             others = holders["lock", section] + [other for other in sharing if other.exit != ("signal", route.entry)]

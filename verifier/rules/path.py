@@ -17,17 +17,23 @@ def sections(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
     for name in dict.fromkeys(on_path):
         if name not in checked:
             message = f"runs over {name} but does not check it"
-            yield finding("missing-section", route, cell, message, f"add {name} to its {cell} line", [("section", name)])
+            yield finding(
+                "missing-section", route, cell, message, f"add {name} to its {cell} line", [("section", name)]
+            )
     arrivals = needs.arrivals(on_path)
     if missing := [name for name in arrivals if name not in checked]:
         message = f"ends in track on which trains arrive from an open end, but does not check {listed(missing)}"
         fix = f"add {listed(missing)} to its clear line"
-        yield finding("missing-arrival-track", route, "clear", message, fix, [("section", n) for n in missing + on_path[-1:]])
+        yield finding(
+            "missing-arrival-track", route, "clear", message, fix, [("section", n) for n in missing + on_path[-1:]]
+        )
     fouling = needs.fouling(path.ways)
     for _, name, beside, _ in fouling:
         if name not in checked:
             message = f"does not check {name}, in which a vehicle fouls {beside}"
-            yield finding("missing-fouling", route, "clear", message, f"add {name} to its clear line", [("section", name)])
+            yield finding(
+                "missing-fouling", route, "clear", message, f"add {name} to its clear line", [("section", name)]
+            )
     if route.sectional and route.kind != "automatic":
         yield from _order(route, on_path)
     if others := checked.difference(on_path, arrivals, (guard.name for guard in fouling)):
@@ -43,10 +49,14 @@ def _order(route: Route, on_path: list[str]) -> Iterator[Finding]:
     ours = [name for name in route.lock if name in on_path]
     if off := [name for name in route.lock if name not in on_path]:
         message = f"releases section by section, but its train never runs over {listed(off)}"
-        yield finding("lock-order", route, "lock", message, f"move {listed(off)} to its clear line", [("section", n) for n in off])
+        yield finding(
+            "lock-order", route, "lock", message, f"move {listed(off)} to its clear line", [("section", n) for n in off]
+        )
     elif list(dict.fromkeys(ours)) != (right := [name for name in dict.fromkeys(on_path) if name in ours]):
         fix = f"write lock {', '.join(right)}"
-        yield finding("lock-order", route, "lock", "does not list its locks in running order", fix, [("section", n) for n in ours])
+        yield finding(
+            "lock-order", route, "lock", "does not list its locks in running order", fix, [("section", n) for n in ours]
+        )
 
 
 def points(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
@@ -66,7 +76,9 @@ def points(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
         yield finding("stray-point", route, "points", message, fix, [("point", point) for point in stray])
     if route.kind == "automatic" and needed:
         message = f"is automatic and so holds no points, but runs over {listed(needed)}"
-        yield finding("automatic-over-points", route, "automatic", message, "drop automatic", [("point", p) for p in needed])
+        yield finding(
+            "automatic-over-points", route, "automatic", message, "drop automatic", [("point", p) for p in needed]
+        )
 
 
 def releases(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
@@ -77,7 +89,9 @@ def releases(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
         if point not in held or section not in route.lock:
             why = f"does not hold {point}" if point not in held else f"{section} is not in its lock line"
             fix = f"write release {point} after {own}" if point in held and own in route.lock else "drop this release"
-            yield finding("release-off-route", route, "release", f"releases {point} after {section}, but {why}", fix, about)
+            yield finding(
+                "release-off-route", route, "release", f"releases {point} after {section}, but {why}", fix, about
+            )
         elif order.get(section, len(order)) < order.get(own, -1):
             message = f"frees point {point} after {section}, before its train has passed {own}"
             yield finding("early-release", route, "release", message, f"write release {point} after {own}", about)

@@ -38,7 +38,8 @@ def flank(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
 def _shut_out(needs: Needs, route: Route, signal: str, section: str) -> bool:
     """Every route past this signal is excluded anyway."""
     return all(
-        (section in other.lock and section in route.lock) or (route.name in other.conflicts and other.name in route.conflicts)
+        (section in other.lock and section in route.lock)
+        or (route.name in other.conflicts and other.name in route.conflicts)
         for other in needs.routes_past.get(signal, ())
     )
 
@@ -65,16 +66,23 @@ def overlaps(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
         missing = [name for name in dict.fromkeys(sections + needs.arrivals(sections)) if name not in checked]
         about = [("signal", signal), *(("section", name) for name in sections), *(("point", point) for point in points)]
         if not route.overlaps:
-            fix = f"add an overlap block that locks {listed(missing)}" + (f" and holds {listed(points)}" if points else "")
+            fix = f"add an overlap block that locks {listed(missing)}" + (
+                f" and holds {listed(points)}" if points else ""
+            )
             yield finding("missing-overlap", route, "overlap", f"has no overlap beyond signal {signal}", fix, about)
         elif missing or points:
             message = f"has an overlap beyond signal {signal} that lacks {listed([*missing, *points.values()])}"
             fix = f"add {listed([*missing, *points.values()])} to its overlap"
             yield finding("missing-overlap", route, "overlap", message, fix, about)
         for name in (name for name in sections if name in checked and route.kind != "automatic"):
-            rivals = [other for other in needs.routes_over.get(name, ()) if other.entry != signal and other is not route]
+            rivals = [
+                other for other in needs.routes_over.get(name, ()) if other.entry != signal and other is not route
+            ]
             if rival := next((other for other in rivals if name not in overlap.lock or name not in other.lock), None):
-                message = f"has {name} in its overlap, but nothing keeps route {rival.name} off it until the train has stopped"
+                message = (
+                    f"has {name} in its overlap, but nothing keeps route "
+                    f"{rival.name} off it until the train has stopped"
+                )
                 fix = f"put {name} in the lock lines of both the overlap and {rival.name}"
                 yield finding("missing-overlap", route, "overlap", message, fix, [*about, ("route", rival.name)])
         if overlap.with_route:
@@ -95,7 +103,14 @@ def lines_and_crossings(needs: Needs, route: Route, path: Path) -> Iterator[Find
         for line, direction in needs.directions(path.ways):
             if (line, direction) not in route.directions:
                 message = f"runs {direction} single line {line} without having that direction"
-                yield finding("missing-direction", route, "direction", message, f"write direction {line} {direction}", [("line", line)])
+                yield finding(
+                    "missing-direction",
+                    route,
+                    "direction",
+                    message,
+                    f"write direction {line} {direction}",
+                    [("line", line)],
+                )
     for name in needs.level_crossings(path.ways):
         if name not in route.close:
             message = f"runs over level crossing {name} but does not close it"
@@ -105,8 +120,14 @@ def lines_and_crossings(needs: Needs, route: Route, path: Path) -> Iterator[Find
 def aspects(needs: Needs, route: Route, path: Path) -> Iterator[Finding]:
     ahead = leg_ends(route)[0]
     for rule in route.aspects if ahead.kind != "open" else ():
-        shows = "preliminary" if (rule.aspect, needs.station.signals[route.entry].aspects) == ("clear", 4) else "proceed"
+        shows = (
+            "preliminary" if (rule.aspect, needs.station.signals[route.entry].aspects) == ("clear", 4) else "proceed"
+        )
         if ahead.kind == "buffer" or (rule.signal, rule.shows) != (ahead.name, shows):
             message = f"shows {rule.aspect} at {route.entry} without asking enough of what lies ahead"
-            fix = f"write aspect {rule.aspect} when {ahead.name} {shows}" if ahead.kind == "signal" else "drop this aspect line"
+            fix = (
+                f"write aspect {rule.aspect} when {ahead.name} {shows}"
+                if ahead.kind == "signal"
+                else "drop this aspect line"
+            )
             yield finding("wrong-aspect", route, "aspect", message, fix, [("signal", route.entry)])

@@ -36,13 +36,17 @@ def duplicates(station: Station) -> Iterator[Finding]:
         alike = seen.setdefault((route.entry, route.exit, route.via, route.kind, frozenset(route.points)), [])
         twin = next((other for other in alike if _bare(other) == _bare(route)), None)
         if twin:
-            yield finding("duplicate-route", route, "route", f"repeats route {twin.name}", "drop one", [("route", twin.name)])
+            yield finding(
+                "duplicate-route", route, "route", f"repeats route {twin.name}", "drop one", [("route", twin.name)]
+            )
         else:
             alike.append(route)
 
 
 def _bare(route: Route) -> Route:
-    return replace(route, name="", conflicts=(), points=tuple(sorted(route.points, key=str)), clear=tuple(sorted(route.clear)))
+    return replace(
+        route, name="", conflicts=(), points=tuple(sorted(route.points, key=str)), clear=tuple(sorted(route.clear))
+    )
 
 
 def one_way_conflicts(station: Station, told: set[tuple[str, str]]) -> Iterator[Finding]:
@@ -56,7 +60,9 @@ def one_way_conflicts(station: Station, told: set[tuple[str, str]]) -> Iterator[
     for name, others in unanswered.items():
         message = f"lists {named('route', others)} as conflicting, but is not listed in return"
         fix = f"add {name} to the conflicts of {listed(others)}, or drop the entry"
-        yield finding("one-way-conflict", station.routes[name], "conflicts", message, fix, [("route", o) for o in others])
+        yield finding(
+            "one-way-conflict", station.routes[name], "conflicts", message, fix, [("route", o) for o in others]
+        )
 
 
 def near_misses(station: Station) -> Iterator[Finding]:
@@ -71,7 +77,9 @@ def near_misses(station: Station) -> Iterator[Finding]:
             near = [other for other in by_number.get(_digits(name), ()) if _one_slip_apart(name, other)]
             if near:
                 message = f"ends at {name}, where no route starts, and which is nearly {listed(near, 'or')}"
-                yield finding("near-miss-signal", route, "to", message, f"is {listed(near, 'or')} meant?", [("signal", name)])
+                yield finding(
+                    "near-miss-signal", route, "to", message, f"is {listed(near, 'or')} meant?", [("signal", name)]
+                )
 
 
 def _digits(name: str) -> str:
@@ -85,7 +93,10 @@ def _one_slip_apart(one: str, other: str) -> bool:
 
 
 def spellings(station: Station) -> Iterator[Finding]:
-    """Sections whose names differ only in case or punctuation. The commoner spelling, or else the first, is taken as right."""
+    """Sections whose names differ only in case or punctuation.
+
+    The commoner spelling, or else the first, is taken as right.
+    """
     uses = Counter(name for route in station.routes.values() for name in (*route.lock, *route.clear))
     usual: dict[str, str] = {}
     for name, _ in uses.most_common():
@@ -94,11 +105,29 @@ def spellings(station: Station) -> Iterator[Finding]:
         for name in (*route.lock, *route.clear):
             if (right := usual[re.sub(r"(?<=\D)[\W_]+", "", name.casefold())]) != name:
                 message = f"lists section {name}, which is {right} elsewhere"
-                yield finding("near-miss-section", route, "lock" if name in route.lock else "clear", message, f"write {right}", [("section", name)])
+                yield finding(
+                    "near-miss-section",
+                    route,
+                    "lock" if name in route.lock else "clear",
+                    message,
+                    f"write {right}",
+                    [("section", name)],
+                )
 
 
 def automatic_conflicts(station: Station) -> Iterator[Finding]:
     for route in (route for route in station.routes.values() if route.kind == "automatic" and not route.directions):
-        for other in (name for name in route.conflicts if name > route.name and station.routes[name].kind == "automatic"):
-            message = f"and route {other} are both automatic, so each can see the other at stop and clear in the same cycle"
-            yield finding("same-cycle", route, "conflicts", message, "make one of them a route that is requested", [("route", other)])
+        for other in (
+            name for name in route.conflicts if name > route.name and station.routes[name].kind == "automatic"
+        ):
+            message = (
+                f"and route {other} are both automatic, so each can see the other at stop and clear in the same cycle"
+            )
+            yield finding(
+                "same-cycle",
+                route,
+                "conflicts",
+                message,
+                "make one of them a route that is requested",
+                [("route", other)],
+            )

@@ -43,7 +43,9 @@ class Simulator:
             line = track.line_entries.get(entry)
             if line is None or (line[0] in down) == (line[1] == "down"):
                 trains.setdefault(entry.beyond.name, Train((entry,), len(trains) + 1))
-        closed = frozenset(name for name, crossing in self.station.level_crossings.items() if crossing.section in trains)
+        closed = frozenset(
+            name for name, crossing in self.station.level_crossings.items() if crossing.section in trains
+        )
         return State(
             self.control.start(),
             tuple(trains.values()),
@@ -117,7 +119,9 @@ class Simulator:
             return signal in moved.running or signal in overrun or self.station.signals[signal].joint in ends
 
         closed = moved.closed | {name for name in moved.called if ("close", name) in events}
-        return Reading(moved._replace(shown=shown, closed=closed), shown - moved.shown, detected, seen, under_way, events)
+        return Reading(
+            moved._replace(shown=shown, closed=closed), shown - moved.shown, detected, seen, under_way, events
+        )
 
     def run(self, scenario: Scenario) -> Iterator[Step]:
         """The start and each cycle, up to the first accident."""

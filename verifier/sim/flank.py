@@ -55,7 +55,9 @@ class Flank:
 
         for holder, way in ways:
             for leg in (leg for step in way.passes for leg in self._unused(step)):
-                for kind, port, name in self._walk(leg, lambda port: port.name in self.both_ways and not protects(port)):
+                for kind, port, name in self._walk(
+                    leg, lambda port: port.name in self.both_ways and not protects(port)
+                ):
                     if kind == "signal" and (name in state.proceed or name in state.committed):
                         wrong = f"signal {name} lets a train towards it"
                     elif kind == "guard" and not protects(port):

@@ -67,7 +67,9 @@ class Ground:
         port, passes = entry.beyond, tuple[Pass, ...]()
         while True:
             lie = None if port.name in state.moving else "reverse" if port.name in state.reverse else "normal"
-            onward = [choice for choice in self._choices(port) if choice[0].position is None or choice[0].position == lie]
+            onward = [
+                choice for choice in self._choices(port) if choice[0].position is None or choice[0].position == lie
+            ]
             if not onward:
                 return Through(self.section(entry), entry, passes, None, port)
             step, joint, leaves = onward[0]

@@ -50,7 +50,10 @@ class Judge:
         if self.station.flank:
             ways = [(c.holder, way) for c in self.claims if c.kind != "overrun" for way in c.sections]
             for train in self.state.trains:
-                ways += [(("train", str(train.number)), self.ground.through(self.state, e)) for e in train.entries[train.stray :]]
+                ways += [
+                    (("train", str(train.number)), self.ground.through(self.state, e))
+                    for e in train.entries[train.stray :]
+                ]
             yield from self.flank.breaches(self.state, self.occupants, ways)
         yield from self._aspects()
         yield from self._lines()
@@ -69,7 +72,11 @@ class Judge:
                 for section in ([] if joinable else [way.section]) + self.ground.fouling(way):
                     if section in self.occupants:
                         train = self._train(section)
-                        where = f"into {section}," if section == way.section else f"over {way.section}, which is fouled by {section},"
+                        where = (
+                            f"into {section},"
+                            if section == way.section
+                            else f"over {way.section}, which is fouled by {section},"
+                        )
                         message = f"{claim} shows proceed {where} where train {train[1]} is"
                         yield breach("no-proceed-into-occupied", message, ("section", section), claim.holder, train)
 
@@ -80,7 +87,9 @@ class Judge:
                     if way.entry != other.entry or "overrun" not in (first.kind, second.kind):
                         by = f"twice by {first}" if first is second else f"both by {first} and by {second}"
                         message = f"section {section} is claimed {by}"
-                        yield breach("no-conflicting-routes", message, ("section", section), first.holder, second.holder)
+                        yield breach(
+                            "no-conflicting-routes", message, ("section", section), first.holder, second.holder
+                        )
 
     def _overlaps(self) -> Iterator[Breach]:
         ground, state, shared = self.ground, self.state, self.station.shared_overlaps
@@ -138,8 +147,12 @@ class Judge:
             if crossing.section in self.occupants and crossing.section not in self.stray:
                 users.append(self._train(crossing.section))
             if users and name not in self.state.closed:
-                message = f"level crossing {name} is open to the road, though {' '.join(users[0])} has {crossing.section}"
-                yield breach("level-crossing-closed", message, ("crossing", name), users[0], ("section", crossing.section))
+                message = (
+                    f"level crossing {name} is open to the road, though {' '.join(users[0])} has {crossing.section}"
+                )
+                yield breach(
+                    "level-crossing-closed", message, ("crossing", name), users[0], ("section", crossing.section)
+                )
 
     def holds(self, body: Formula | Atom) -> bool:
         if isinstance(body, Formula):
@@ -175,4 +188,6 @@ def point_moves(ground: Ground, moved: State, thrown: frozenset[str]) -> Iterato
         users += [(holder, f"train {train.number} is on it", ground.through(moved, e)) for e in train.entries]
     for holder, use, way in users:
         for point in sorted(thrown.intersection(way.points)):
-            yield breach("no-point-move-under-lock", f"point {point} starts to move while {use}", ("point", point), holder)
+            yield breach(
+                "no-point-move-under-lock", f"point {point} starts to move while {use}", ("point", point), holder
+            )

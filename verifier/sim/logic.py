@@ -19,14 +19,19 @@ Memory = tuple[int, ...]  # each variable's value, in the program's order
 
 
 def alarms(program: Program, values: Values) -> Iterator[Breach]:
-    words = {"relays-settle": "the circuit does not come to rest: {} would still move", "no-relay-race": "there is a race: the order in which relays move decides how {} will end"}
+    words = {
+        "relays-settle": "the circuit does not come to rest: {} would still move",
+        "no-relay-race": "there is a race: the order in which relays move decides how {} will end",
+    }
     for name, relays in program.alarms.items():
         if guilty := [relay for relay, alarm in relays.items() if values[alarm]]:
             yield breach(name, words[name].format(named("relay", guilty)), *(("variable", relay) for relay in guilty))
 
 
 def visible(program: Program, values: Values) -> dict[str, str]:
-    shown = {name: variable.type.words(values[name]) for name, variable in program.variables.items() if not variable.hidden}
+    shown = {
+        name: variable.type.words(values[name]) for name, variable in program.variables.items() if not variable.hidden
+    }
     return {name: words for name, words in shown.items() if words != "FALSE"}
 
 
@@ -34,7 +39,10 @@ class Logic:
     def __init__(self, track: Track) -> None:
         self.track, self.station = track, track.station
         self.wiring = wiring(self.station)
-        self.program, self._rows = self.wiring.program, {name: Row(track, route) for name, route in self.station.routes.items()}
+        self.program, self._rows = (
+            self.wiring.program,
+            {name: Row(track, route) for name, route in self.station.routes.items()},
+        )
         self.written: dict[str, Place] = {}  # where each variable was last assigned, in the scans so far
         wired = {wire.variable for wire in self.wiring.inputs}
         self.free = [name for name in self.program.named("input", "chance") if name not in wired]
@@ -81,11 +89,23 @@ class Logic:
 
     def breaches(self, state: State, ends: Mapping[str, Joint | None], claimed: Mapping[str, str]) -> Iterator[Breach]:
         for signal in ends if self._rows else ():
-            uses = [(row, leg) for row in self._rows.values() for leg, name in enumerate(row.route.signals) if name == signal]
+            uses = [
+                (row, leg)
+                for row in self._rows.values()
+                for leg, name in enumerate(row.route.signals)
+                if name == signal
+            ]
             reasons = [next(self._objections(state, row, leg), "") for row, leg in uses]
             if all(reasons):
-                why = "; ".join(f"for {row.name}, {reason}" for (row, _), reason in zip(uses, reasons, strict=True)) or "it has no route"
-                yield breach("logic-within-table", f"signal {signal} shows proceed, which the table would not allow: {why}", ("signal", signal))
+                why = (
+                    "; ".join(f"for {row.name}, {reason}" for (row, _), reason in zip(uses, reasons, strict=True))
+                    or "it has no route"
+                )
+                yield breach(
+                    "logic-within-table",
+                    f"signal {signal} shows proceed, which the table would not allow: {why}",
+                    ("signal", signal),
+                )
 
     def _wrong(self, state: State, sections: Iterable[str], settings: Iterable[Setting]) -> Iterator[str]:
         occupied = {self.track.section_of(entry.beyond) for train in state.trains for entry in train.entries}
@@ -96,13 +116,19 @@ class Logic:
 
     def _objections(self, state: State, row: Row, leg: int) -> Iterator[str]:
         route, (sections, points) = row.route, row.before[leg]
-        yield from self._wrong(state, (n for n in row.listed if n not in sections and n != row.joins_in), (s for s in row.settings if s.point not in points))
+        yield from self._wrong(
+            state,
+            (n for n in row.listed if n not in sections and n != row.joins_in),
+            (s for s in row.settings if s.point not in points),
+        )
         yield from (f"flank signal {signal} shows proceed" for signal in route.flank_signals if signal in state.proceed)
         for other in (self._rows[name] for name in route.conflicts if not leg):
             lit = other.route.entry in state.proceed and other.route.entry not in route.signals and not other.route.via
             if lit and not any(self._wrong(state, (), other.settings)):
                 yield f"conflicting route {other.name} is cleared"
-        if route.overlaps and all(any(self._wrong(state, (*o.lock, *o.clear), row.with_coupled(o.points))) for o in route.overlaps):
+        if route.overlaps and all(
+            any(self._wrong(state, (*o.lock, *o.clear), row.with_coupled(o.points))) for o in route.overlaps
+        ):
             yield "no overlap is clear and set"
 
     def holds(self, memory: Memory, atom: Atom) -> bool:

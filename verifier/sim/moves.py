@@ -64,7 +64,11 @@ class Move:
         return self._signal_ahead(train) not in self.before.committed | self.before.running
 
     def _may_turn_at(self, entry: Joint) -> bool:
-        return entry.beyond.kind == "section" and entry.back in self.track.signal_at and entry not in self.track.line_entries
+        return (
+            entry.beyond.kind == "section"
+            and entry.back in self.track.signal_at
+            and entry not in self.track.line_entries
+        )
 
     def advanced(self, train: Train) -> Train:
         """The train after its head has moved on, or the very same train if it cannot."""
@@ -93,7 +97,9 @@ class Move:
         joins = bool(on_sight and other and ground.may_be_joined(self.before, joint))
         if joins and other:
             still = len(other.entries) == 1 and not other.gone and ("advance", section) not in self.events
-            turns = ("turn", section) in self.events and any(self._may_turn_at(e) for e in other.entries if e.beyond.name == section)
+            turns = ("turn", section) in self.events and any(
+                self._may_turn_at(e) for e in other.entries if e.beyond.name == section
+            )
             if turns or not (joint in other.entries or still):
                 return train
         if joint.beyond.leg and not on_sight and (ahead := ground.through(self.before, joint).exit):
@@ -174,15 +180,29 @@ class Move:
         standing = [(train, entry) for train in self.before.trains for entry in train.entries]
         for train, entry in standing + [(train, joint) for train, joint, _ in self.heads]:
             if entry.beyond.kind != "section" and (port := ground.through(self.before, entry).broken):
-                message = f"train {train.number} derails in {ground.section(entry)}: {ground.why_broken(self.before, port)}"
-                yield breach("no-derailment", message, ("point", port.name), _named(train), ("section", ground.section(entry)))
+                message = (
+                    f"train {train.number} derails in {ground.section(entry)}: {ground.why_broken(self.before, port)}"
+                )
+                yield breach(
+                    "no-derailment", message, ("point", port.name), _named(train), ("section", ground.section(entry))
+                )
         after = ground.occupants(self.state)
         for train in self.state.trains:
             for way in (ground.through(self.state, entry) for entry in train.entries):
                 for section in filter(after.__contains__, ground.fouling(way)):
                     other = after[section]
-                    message = f"train {train.number} in {way.section} strikes train {other.number}, which stands foul in {section}"
-                    yield breach("no-collision", message, ("section", way.section), ("section", section), _named(train), _named(other))
+                    message = (
+                        f"train {train.number} in {way.section} strikes "
+                        f"train {other.number}, which stands foul in {section}"
+                    )
+                    yield breach(
+                        "no-collision",
+                        message,
+                        ("section", way.section),
+                        ("section", section),
+                        _named(train),
+                        _named(other),
+                    )
 
 
 def _named(train: Train) -> tuple[str, str]:

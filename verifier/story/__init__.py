@@ -15,7 +15,9 @@ _LANES = ("train", "signal", "route", "point", "section", "crossing", "line", "v
 
 
 def scenario_of(trace: Trace) -> Scenario:
-    return Scenario(frozenset(map(Event.parse, trace.start)), tuple(frozenset(map(Event.parse, s)) for s in trace.steps))
+    return Scenario(
+        frozenset(map(Event.parse, trace.start)), tuple(frozenset(map(Event.parse, s)) for s in trace.steps)
+    )
 
 
 def breach_of(name: str) -> Ending:
@@ -52,7 +54,9 @@ def recount(simulator: Simulator, scenario: Scenario, ending: Breach, *, witness
         moments.append(Moment(tuple(lines), views[index + 1]))
     involved = dict.fromkeys([*(e for view in views for e in _active(view, views[0])), *ending.elements])
     variables = [element for element in involved if element.kind == "variable" and element not in ending.elements]
-    for element in sorted(variables, key=lambda variable: _changes_after_start(variable.name, views), reverse=True)[MOST_VARIABLES:]:
+    for element in sorted(variables, key=lambda variable: _changes_after_start(variable.name, views), reverse=True)[
+        MOST_VARIABLES:
+    ]:
         del involved[element]
     lanes = sorted(involved, key=lambda element: _LANES.index(element.kind))
     return Story(scenario, tuple(moments), ending, tuple(lanes), witness=witness)
@@ -72,7 +76,14 @@ def _active(view: View, first: View) -> Iterable[Element]:
         ("point", sorted(view.moving | (view.reverse ^ first.reverse))),
         ("crossing", view.crossings),
         ("line", sorted(view.down ^ first.down)),
-        ("variable", [name for name in (*view.variables, *first.variables) if view.variables.get(name) != first.variables.get(name)]),
+        (
+            "variable",
+            [
+                name
+                for name in (*view.variables, *first.variables)
+                if view.variables.get(name) != first.variables.get(name)
+            ],
+        ),
     ):
         yield from (Element(kind, name) for name in names)
 
@@ -94,7 +105,9 @@ def _trim(simulator: Simulator, scenario: Scenario, ending: Ending) -> Scenario:
             scenario = _cut(simulator, shorter, ending) or scenario
         for index, events in reversed(list(enumerate((scenario.start, *scenario.steps)))):
             for event in sorted(events):
-                parts = [part - {event} if i == index else part for i, part in enumerate((scenario.start, *scenario.steps))]
+                parts = [
+                    part - {event} if i == index else part for i, part in enumerate((scenario.start, *scenario.steps))
+                ]
                 scenario = _cut(simulator, Scenario(parts[0], tuple(parts[1:])), ending) or scenario
         if scenario == before:
             return scenario

@@ -22,7 +22,11 @@ def blame(story: Story, findings: Iterable[Finding]) -> Finding | None:
         return there and any(word in story.ending.property for word in breaks)
 
     def nearness(finding: Finding) -> tuple[bool, bool, bool]:
-        return not ending.isdisjoint(finding.related), finding.severity == "error", not involved.isdisjoint(finding.related)
+        return (
+            not ending.isdisjoint(finding.related),
+            finding.severity == "error",
+            not involved.isdisjoint(finding.related),
+        )
 
     events = [event for step in (story.scenario.start, *story.scenario.steps) for event in sorted(step)]
     if faults := list(dict.fromkeys(name for kind, name in events if kind in ("fault", "wrong"))):

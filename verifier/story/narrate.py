@@ -18,7 +18,12 @@ _FAULTS = {
     "stuck": "Signal {} sticks.",
     "crossed": "The aspects of signal {} are crossed.",
 }
-_ASKED = {"request": "Route {} is requested", "cancel": "Route {} is cancelled", "confirm": "Route {} is confirmed", "throw": "Point {} is thrown"}
+_ASKED = {
+    "request": "Route {} is requested",
+    "cancel": "Route {} is cancelled",
+    "confirm": "Route {} is confirmed",
+    "throw": "Point {} is thrown",
+}
 
 
 def opening(simulator: Simulator, state: State, view: View) -> Iterator[str]:
@@ -32,12 +37,17 @@ def opening(simulator: Simulator, state: State, view: View) -> Iterator[str]:
         yield "The station is empty" + (", and all points lie normal." if simulator.station.points else ".")
 
 
-def narrate(simulator: Simulator, events: frozenset[Event], before: State, step: Step, old: View, new: View) -> Iterator[str]:
+def narrate(
+    simulator: Simulator, events: frozenset[Event], before: State, step: Step, old: View, new: View
+) -> Iterator[str]:
     after, trains = step.state, {train.number: train for train in before.trains}
     for train in after.trains:
         yield from _train(simulator, before, trains.pop(train.number, None), train)
     for train in trains.values():
-        yield f"Train {train.number} {'leaves the station' if _leaves(simulator, before, train) else 'is joined to another'}."
+        yield (
+            f"Train {train.number} "
+            f"{'leaves the station' if _leaves(simulator, before, train) else 'is joined to another'}."
+        )
     for kind, name in sorted(events):
         if kind == "stop" and name in before.committed | before.running:
             yield f"The train at signal {name} comes to a stop."
@@ -55,7 +65,10 @@ def narrate(simulator: Simulator, events: frozenset[Event], before: State, step:
     changes: dict[str, list[str]] = {}
     for name in _changed(old, new):
         changes.setdefault(new.variables.get(name, "FALSE"), []).append(name)
-    yield from (f"{listed(names, most=12)} {'becomes' if len(names) == 1 else 'become'} {value}." for value, names in changes.items())
+    yield from (
+        f"{listed(names, most=12)} {'becomes' if len(names) == 1 else 'become'} {value}."
+        for value, names in changes.items()
+    )
     for point in sorted(old.reverse ^ new.reverse):
         yield f"Point {point} starts to move to {'reverse' if point in new.reverse else 'normal'}."
     yield from (f"Line {line} turns {'down' if line in new.down else 'up'}." for line in sorted(old.down ^ new.down))
@@ -65,7 +78,10 @@ def narrate(simulator: Simulator, events: frozenset[Event], before: State, step:
     for name in sorted({*old.signals, *new.signals}):
         if name not in new.signals:
             too_late = ", too late for its train to stop" if name in after.committed else ""
-            yield f"Signal {name} goes back to {'caution' if simulator.station.signals[name].repeats else 'stop'}{too_late}."
+            yield (
+                f"Signal {name} goes back to "
+                f"{'caution' if simulator.station.signals[name].repeats else 'stop'}{too_late}."
+            )
         elif old.signals.get(name) != new.signals[name]:
             yield f"Signal {name} shows {new.signals[name]}."
 
@@ -93,7 +109,11 @@ def _train(simulator: Simulator, before: State, was: Train | None, train: Train)
         deeds.append("runs out at the open end")
     elif train.entries[0] != was.entries[0]:
         if signal and signal not in before.proceed:
-            deeds.append(f"overruns signal {signal} into {head}" if train.stray else f"cannot stop at signal {signal}, and runs into {head}")
+            deeds.append(
+                f"overruns signal {signal} into {head}"
+                if train.stray
+                else f"cannot stop at signal {signal}, and runs into {head}"
+            )
         else:
             deeds.append(f"passes signal {signal} into {head}" if signal else f"moves into {head}")
     elif was.overrun and not train.overrun:
@@ -124,7 +144,10 @@ def _command(command: Event, step: Step, new: View) -> Iterator[str]:
     kind, name = command
     if kind.startswith("block-"):
         blocked = (kind.removeprefix("block-"), name) in new.blocked
-        asked = f"{kind.removeprefix('block-').capitalize()} {name} is {'blocked' if blocked or step.refusal else 'unblocked'}"
+        asked = (
+            f"{kind.removeprefix('block-').capitalize()} {name} is "
+            f"{'blocked' if blocked or step.refusal else 'unblocked'}"
+        )
     elif kind:
         asked = _ASKED[kind].format(name)
     else:

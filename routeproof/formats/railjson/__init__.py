@@ -15,9 +15,13 @@ def read(path: Path) -> Station:
     try:
         document = json.loads(read_text(path, notes))
     except json.JSONDecodeError as error:
-        raise InputError(Diagnostic("syntax", f"this is not JSON: {error.msg}", Place(file, error.lineno, error.colno))) from None
+        raise InputError(
+            Diagnostic("syntax", f"this is not JSON: {error.msg}", Place(file, error.lineno, error.colno))
+        ) from None
     except (RecursionError, ValueError):
-        raise InputError(Diagnostic("limit", "this JSON is nested too deeply, or has an enormous number", Place(file))) from None
+        raise InputError(
+            Diagnostic("limit", "this JSON is nested too deeply, or has an enormous number", Place(file))
+        ) from None
     for key, reader in (("track_sections", osrd.read), ("trackItems", ts2.read)):
         if isinstance(document, dict) and key in document:
             return reader(Fields(document, Place(file)), path.stem, notes)

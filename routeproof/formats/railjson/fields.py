@@ -31,7 +31,11 @@ class Fields:
 
     def number(self, key: str, otherwise: float | None = None) -> float:
         value = otherwise if self.values.get(key) is None else self.values[key]
-        if isinstance(value, bool) or not isinstance(value, int | float) or not (0 <= value < 1e9 and math.isfinite(value)):
+        if (
+            isinstance(value, bool)
+            or not isinstance(value, int | float)
+            or not (0 <= value < 1e9 and math.isfinite(value))
+        ):
             raise self.error(f"`{key}` is missing, or is not a length")
         return float(value)
 

@@ -24,7 +24,12 @@ GROUPS |= {"A1_B1": "normal", "A2_B2": "normal", "A1_B2": "reverse", "A2_B1": "r
 def read(document: Fields, name: str, notes: list[str]) -> Station:
     network, draft, routes = Network(notes), Draft(), document.each("routes")
     for track in document.each("track_sections"):
-        if network.edges.setdefault(track.text("id"), edge := Edge(track.text("id"), track.number("length"), track.place)) is not edge:
+        if (
+            network.edges.setdefault(
+                track.text("id"), edge := Edge(track.text("id"), track.number("length"), track.place)
+            )
+            is not edge
+        ):
             raise track.error(f"track section {edge.name} is defined twice")
     for switch in document.each("switches"):
         _switch(network, switch)
@@ -32,10 +37,16 @@ def read(document: Fields, name: str, notes: list[str]) -> Station:
         _mark(network, detector, detector.text("id"), None)
     for signal in document.each("signals"):
         _mark(network, signal, network.unique("signal", signal.text("id")), _forward(signal, "direction"))
-    entrances = {route.inner("entry_point").text("id") for route in routes if route.inner("entry_point").text("type") == "BufferStop"}
+    entrances = {
+        route.inner("entry_point").text("id")
+        for route in routes
+        if route.inner("entry_point").text("type") == "BufferStop"
+    }
     _buffer_stops(network, document.each("buffer_stops"), entrances)
     network.build(draft)
-    ends = {rear.name: Joint(rear, beyond) for joint in draft.joints for rear, beyond in (joint, joint.back) if not rear.leg}
+    ends = {
+        rear.name: Joint(rear, beyond) for joint in draft.joints for rear, beyond in (joint, joint.back) if not rear.leg
+    }
 
     def joint_of(point: Fields, forward: bool) -> Joint:
         joint = (ends if point.text("type") == "BufferStop" else network.joints).get(point.text("id"))
@@ -54,16 +65,24 @@ def read(document: Fields, name: str, notes: list[str]) -> Station:
         if (ways := min(found, key=len, default=None)) is None:
             raise route.error(f"route {route.text('id')} does not get to its exit with the switches that it gives")
         paths.append(ways)
-    bare = {joint for ways in paths for joint in (ways[0].entry, ways[-1].exit) if joint.beyond.leg} - layout.signal_at.keys()
+    bare = {
+        joint for ways in paths for joint in (ways[0].entry, ways[-1].exit) if joint.beyond.leg
+    } - layout.signal_at.keys()
     detectors = {side: key for key, joint in network.joints.items() for side in (joint, joint.back)}
-    added = [Signal(network.unique("signal", f"at-{detectors.get(joint) or joint.rear.name}"), joint) for joint in sorted(bare)]
+    added = [
+        Signal(network.unique("signal", f"at-{detectors.get(joint) or joint.rear.name}"), joint)
+        for joint in sorted(bare)
+    ]
     draft.add(*added)
     layout = Track(draft.finish())
     for route, ways in zip(routes, paths, strict=True):
         row = route_over(layout, route.text("id"), ways, route.place)
         draft.add(row if route.values.get("release_detectors") else replace(row, release="complete"))
     notes += [f"routes start or end where no signal stands: {listed(s.name for s in added)} inferred"] * bool(added)
-    notes += ["routes lock their paths; one with release detectors frees every section in turn, which is no later than they do"] * bool(routes)
+    notes += [
+        "routes lock their paths; one with release detectors frees "
+        "every section in turn, which is no later than they do"
+    ] * bool(routes)
     notes.append("speeds, slopes, signalling systems and electrification were left out; every signal has two aspects")
     return draft.finish(name=name, sources=(document.place.file,), notes=tuple(notes))
 
@@ -119,4 +138,6 @@ def _buffer_stops(network: Network, stops: list[Fields], entrances: set[str]) ->
         end = min(free, key=lambda end: abs(edge.length * end.far - at))
         network.join(end, Port("open" if name in entrances else "buffer", name), stop.place)
     if entrances:
-        network.notes.append(f"routes start at {named('buffer stop', sorted(entrances))}: read as open ends, where trains come in")
+        network.notes.append(
+            f"routes start at {named('buffer stop', sorted(entrances))}: read as open ends, where trains come in"
+        )

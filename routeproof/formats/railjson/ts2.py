@@ -41,18 +41,31 @@ def read(document: Fields, stem: str, notes: list[str]) -> Station:
     for key, item in items.items():
         if (other := item.text("pairedTiId", needed=False)) in names and item.text("__type__") == "PointsItem":
             joined = [couple for couple in couples if {names[key], names[other]} & set(couple)]
-            couples = [c for c in couples if c not in joined] + [tuple(sorted({names[key], names[other]}.union(*joined)))]
+            couples = [c for c in couples if c not in joined] + [
+                tuple(sorted({names[key], names[other]}.union(*joined)))
+            ]
     layout, routes = Track(draft.finish()), document.each("routes")
     for route in routes:
-        name = route.text("id", needed=False) or route.text("routeNum", needed=False) or route.place.cell.rpartition(".")[2]
-        ends, directions = [names.get(route.text(key), "") for key in ("beginSignal", "endSignal")], route.inner("directions")
+        name = (
+            route.text("id", needed=False)
+            or route.text("routeNum", needed=False)
+            or route.place.cell.rpartition(".")[2]
+        )
+        ends, directions = (
+            [names.get(route.text(key), "") for key in ("beginSignal", "endSignal")],
+            route.inner("directions"),
+        )
         if not all(end in draft.signals for end in ends):
             raise route.error(f"route {name} does not start and end at signals")
-        wanted: dict[str, Position] = {names.get(key, ""): "reverse" if directions.number(key) else "normal" for key in directions.values}
+        wanted: dict[str, Position] = {
+            names.get(key, ""): "reverse" if directions.number(key) else "normal" for key in directions.values
+        }
         if (ways := follow(layout, draft.signals[ends[0]].joint, draft.signals[ends[1]].joint, wanted)) is None:
             raise route.error(f"route {name} does not get to its end signal with the directions that it gives")
         draft.add(route_over(layout, name, ways, route.place))
-    notes += ["routes lock their paths with sectional release, and set every point that they meet, given or not"] * bool(routes)
+    notes += [
+        "routes lock their paths with sectional release, and set every point that they meet, given or not"
+    ] * bool(routes)
     if lasting := sum(route.values.get("initialState") in (1, 2) for route in routes):
         notes.append(f"{counted(lasting, 'route')} that start set or are persistent were read as ordinary ones")
     notes.append("signal types, speeds, places and trains were left out; every signal has two aspects")
@@ -69,7 +82,9 @@ def _crossings(network: Network, items: dict[str, Fields]) -> dict[str, list[End
             continue
         kinds = [items[k].text("__type__") if k in items and k not in sides else "" for k in (key, other)]
         if key == other or not set(kinds) <= set(TRACK[:2]):
-            raise item.error(f"items {listed((key, other))} conflict, but are not two line items that cross only each other")
+            raise item.error(
+                f"items {listed((key, other))} conflict, but are not two line items that cross only each other"
+            )
         legs = network.piece("crossing", f"X{key}", item.place)
         sides[key], sides[other] = [legs["a1"], legs["b1"]], [legs["a2"], legs["b2"]]
     return sides

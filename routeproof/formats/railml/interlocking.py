@@ -14,14 +14,27 @@ from routeproof.formats.railml.topology import Topology, ref, title
 from routeproof.formats.routing import exit_at, follow, route_over
 from verifier.wording import named
 
-IGNORED = {"requiredSectionState": "section condition", "requiredSignalAspect": "signal condition", "dangerPoint": "danger point"}
+IGNORED = {
+    "requiredSectionState": "section condition",
+    "requiredSignalAspect": "signal condition",
+    "dangerPoint": "danger point",
+}
 IGNORED |= {"routeActivationSection": "activation section", "combinedRoute": "combined route"}
 
 
 class Interlocking:
     def __init__(self, root: Node, topology: Topology, draft: Draft) -> None:
         self.root, self.topology, self.notes = root, topology, topology.network.notes
-        tags = ("signalIL", "switchIL", "derailerIL", "overlap", "routeRelation", "destinationPoint", "routeExit", "routeReleaseGroupRear")
+        tags = (
+            "signalIL",
+            "switchIL",
+            "derailerIL",
+            "overlap",
+            "routeRelation",
+            "destinationPoint",
+            "routeExit",
+            "routeReleaseGroupRear",
+        )
         self.by_id = {node.get("id"): node for node in root.all(*tags)}
         self.sections: dict[str, list[str]] = {}  # ours, by the id of a tvdSection
         self.draft = self._renamed(draft)
@@ -29,7 +42,10 @@ class Interlocking:
         self._completed: list[str] = []
 
     def _renamed(self, old: Draft) -> Draft:
-        """Sections take the ids of the tvdSections that have the same detectors. An inferred joint splits one in parts."""
+        """Sections take the ids of the tvdSections that have the same detectors.
+
+        An inferred joint splits one in parts.
+        """
         network, track = self.topology.network, Track(old.finish())
         parts = {name: [name] for name in old.sections}
         for joint in network.inferred:
@@ -44,8 +60,14 @@ class Interlocking:
         names: dict[str, str] = {}
         for node in self.root.all("tvdSection"):
             keys = [child.get("ref") for child in node.children if child.tag.startswith("hasDemarcating")]
-            groups = [g for g in around.get(keys[0], ()) if all(g in around.get(key, ()) for key in keys)] if keys else []
-            groups = [g for g in groups if len(groups) == 1 or all(g not in around[k] or k in keys or k not in network.joints for k in around)]
+            groups = (
+                [g for g in around.get(keys[0], ()) if all(g in around.get(key, ()) for key in keys)] if keys else []
+            )
+            groups = [
+                g
+                for g in groups
+                if len(groups) == 1 or all(g not in around[k] or k in keys or k not in network.joints for k in around)
+            ]
             if len(groups) == 1 and groups[0][0] not in names:
                 self.sections[node.get("id")] = [network.unique("section", node.get("id")) for _ in groups[0]]
                 names |= dict(zip(groups[0], self.sections[node.get("id")], strict=True))
@@ -59,7 +81,7 @@ class Interlocking:
         new.add(*(replace(x, section=names.get(x.section, x.section)) for x in old.crossings.values()))
         new.add(*(replace(signal, joint=Joint(*map(port, signal.joint))) for signal in old.signals.values()))
         for joint in old.joints:
-            new.join(*map(port, joint))
+            new.join(port(joint.rear), port(joint.beyond))
         return new
 
     def _asset(self, key: str) -> str:
@@ -71,19 +93,28 @@ class Interlocking:
         name = self.topology.names.get(key)
         if name in self.draft.signals:
             return self.draft.signals[name].joint
-        end = next((joint for joint in self.track.joints if name and not joint.beyond.leg and joint.beyond.name == name), None)
+        end = next(
+            (joint for joint in self.track.joints if name and not joint.beyond.leg and joint.beyond.name == name), None
+        )
         if end is None or tag == "routeEntry":
-            raise route.error(f"the {tag} of route {route.get('id')} is {key or 'missing'}, which is no main signal or end of track")
+            raise route.error(
+                f"the {tag} of route {route.get('id')} is {key or 'missing'}, which is no main signal or end of track"
+            )
         return end
 
     def _settings(self, nodes: Iterable[Node]) -> tuple[Setting, ...]:
         found = []
         for node in nodes:
-            key, side = self._asset(ref(node, "refersToSwitch") or ref(node, "refersToDerailer")), node.get("inPosition")
+            key, side = (
+                self._asset(ref(node, "refersToSwitch") or ref(node, "refersToDerailer")),
+                node.get("inPosition"),
+            )
             lie = self.topology.lies.get((key, side))
             if key not in self.topology.names or not (lie or side.endswith("Position")):
                 raise node.error(f"{key or 'this'} is no simple switch or derailer that can lie {side}")
-            found.append(Setting(self.topology.names[key], lie or ("normal" if side == "derailingPosition" else "reverse")))
+            found.append(
+                Setting(self.topology.names[key], lie or ("normal" if side == "derailingPosition" else "reverse"))
+            )
         return tuple(dict.fromkeys(found))
 
     def _listed(self, node: Node) -> list[str]:
@@ -94,27 +125,57 @@ class Interlocking:
 
     def _overlap(self, node: Node) -> Overlap:
         timer = node.first("overlapReleaseTimer")
-        found = re.fullmatch(r"PT(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d{1,9})?)S)?", timer.get("timerValue")) if timer else None
+        found = (
+            re.fullmatch(r"PT(?:(\d{1,9})H)?(?:(\d{1,9})M)?(?:(\d{1,9}(?:\.\d{1,9})?)S)?", timer.get("timerValue"))
+            if timer
+            else None
+        )
         if timer and not found:
             raise timer.error("`timerValue` is not a duration such as PT60S")
-        seconds = sum((Fraction(part or 0) * unit for part, unit in zip(found.groups(), (3600, 60, 1), strict=True)), Fraction()) if found else None
-        return Overlap(tuple(self._listed(node)), (), self._settings(node.all("relatedSwitchAndPosition")), seconds, place=node.place)
+        seconds = (
+            sum(
+                (Fraction(part or 0) * unit for part, unit in zip(found.groups(), (3600, 60, 1), strict=True)),
+                Fraction(),
+            )
+            if found
+            else None
+        )
+        return Overlap(
+            tuple(self._listed(node)),
+            (),
+            self._settings(node.all("relatedSwitchAndPosition")),
+            seconds,
+            place=node.place,
+        )
 
     def _route(self, node: Node, name: str) -> Route:
         start, goal = self._joint(node, "routeEntry"), self._joint(node, "routeExit")
-        given = self._settings(node.all("facingSwitchInPosition", "trailingSwitchInPosition", "switchPositionInDepartureTrack"))
+        given = self._settings(
+            node.all("facingSwitchInPosition", "trailingSwitchInPosition", "switchPositionInDepartureTrack")
+        )
         listed = self._listed(node)
         ways = follow(self.track, start, goal, dict(given)) or follow(self.track, start, goal, {})
         if ways is None:
-            route = Route(name, self.track.signal_at[start], exit_at(self.track, goal), lock=tuple(listed), place=node.place)
+            route = Route(
+                name, self.track.signal_at[start], exit_at(self.track, goal), lock=tuple(listed), place=node.place
+            )
         else:
             route = route_over(self.track, name, ways, node.place)
         # railML lists facing switches, and leaves trailing ones to follow from the path.
-        trailing = [Setting(s.into.name, s.position) for way in ways or () for s in way.passes if s.position and len(self.track.passes(s.into)) == 1]
+        trailing = [
+            Setting(s.into.name, s.position)
+            for way in ways or ()
+            for s in way.passes
+            if s.position and len(self.track.passes(s.into)) == 1
+        ]
         inferred = [setting for setting in trailing if setting.point not in dict(given)]
         self._completed += [name] * bool(inferred or not listed)
-        relations = [self.by_id[key] for child in node.all("additionalRelation") if (key := child.get("ref")) in self.by_id]
-        wanted = self._settings(n for relation in relations for n in relation.all("relatedSwitchAndPosition", "relatedDerailerAndPosition"))
+        relations = [
+            self.by_id[key] for child in node.all("additionalRelation") if (key := child.get("ref")) in self.by_id
+        ]
+        wanted = self._settings(
+            n for relation in relations for n in relation.all("relatedSwitchAndPosition", "relatedDerailerAndPosition")
+        )
         overlaps = [self.by_id[key] for child in node.all("hasOverlap") if (key := child.get("ref")) in self.by_id]
         return replace(
             route,
@@ -131,11 +192,19 @@ class Interlocking:
         names = {node.get("id"): self.topology.network.unique("route", title(node) or node.get("id")) for node in nodes}
         conflicts: dict[str, list[str]] = {key: [] for key in names}
         for node in self.root.all("conflictingRoute"):
-            conflicts.get(ref(node, "refersToRoute"), []).extend(names[key] for other in node.all("conflictsWithRoute") if (key := other.get("ref")) in names)
+            conflicts.get(ref(node, "refersToRoute"), []).extend(
+                names[key] for other in node.all("conflictsWithRoute") if (key := other.get("ref")) in names
+            )
         for node in nodes:
-            self.draft.add(replace(self._route(node, names[node.get("id")]), conflicts=tuple(conflicts[node.get("id")])))
-        self.notes += ["a route with release groups frees every section in turn, which is no later than they do"] * bool(nodes)
+            self.draft.add(
+                replace(self._route(node, names[node.get("id")]), conflicts=tuple(conflicts[node.get("id")]))
+            )
+        self.notes += [
+            "a route with release groups frees every section in turn, which is no later than they do"
+        ] * bool(nodes)
         if self._completed:
-            self.notes.append(f"trailing points, or all the sections, of {named('route', self._completed)} were taken from the path")
+            self.notes.append(
+                f"trailing points, or all the sections, of {named('route', self._completed)} were taken from the path"
+            )
         self.notes += left_out(self.root.all(*IGNORED), IGNORED)
         return self.draft

@@ -28,12 +28,21 @@ class Topology:
         self.root, self.network = root, network
         self.names: dict[str, str] = {}  # ours, by the id of a signal, switch, derailer or end
         self.lies: dict[tuple[str, str], Position] = {}  # by the id of a switch, and `left` or `right`
-        micro = {n.get("ref") for level in root.all("level") if level.get("descriptionLevel") == "Micro" for n in level.children}
-        plain = [n for n in root.all("netElement") if not n.first("elementCollectionUnordered", "elementCollectionOrdered")]
+        micro = {
+            n.get("ref")
+            for level in root.all("level")
+            if level.get("descriptionLevel") == "Micro"
+            for n in level.children
+        }
+        plain = [
+            n for n in root.all("netElement") if not n.first("elementCollectionUnordered", "elementCollectionOrdered")
+        ]
         self._elements = {node.get("id"): node for node in plain if not micro or node.get("id") in micro}
         for key, node in self._elements.items():
             measures = [measure for _, measure in self._measures(node)]
-            length = number(node, "length") if node.get("length") else max(measures, default=0) - min(measures, default=0)
+            length = (
+                number(node, "length") if node.get("length") else max(measures, default=0) - min(measures, default=0)
+            )
             network.measured &= length > 0
             network.edges[key] = Edge(key, length if length > 0 else NOMINAL, node.place)
         if not network.measured:
@@ -93,7 +102,10 @@ class Topology:
 
     def _junctions(self) -> None:
         network, described = self.network, dict[str, Node]()
-        for node in sorted(self.root.all("switchIS", "crossing"), key=lambda node: node.get("type") == "switchCrossingPart"):
+        node: Node | None
+        for node in sorted(
+            self.root.all("switchIS", "crossing"), key=lambda node: node.get("type") == "switchCrossingPart"
+        ):
             for branch in (child for child in node.children if child.get("netRelationRef")):
                 described.setdefault(branch.get("netRelationRef"), node)
         for relations in self._clusters():
@@ -104,12 +116,18 @@ class Topology:
                 network.join(*pairs[0], place)
                 continue
             if len(uses) == 3 and len(pairs) == 2:
-                legs, ends = network.piece("point", name, place), self._switch(node, relations, max(uses, key=uses.__getitem__))
+                legs, ends = (
+                    network.piece("point", name, place),
+                    self._switch(node, relations, max(uses, key=uses.__getitem__)),
+                )
             elif len(uses) == 4 and (straight := self._straight(node, relations)):
                 (a1, b1), (a2, b2) = straight
                 if any({a1, a2} == set(pair) or {b1, b2} == set(pair) for pair in pairs):
                     a2, b2 = b2, a2
-                legs, ends = network.piece("crossing" if len(pairs) == 2 else "slip", name, place), {"a1": a1, "b1": b1, "a2": a2, "b2": b2}
+                legs, ends = (
+                    network.piece("crossing" if len(pairs) == 2 else "slip", name, place),
+                    {"a1": a1, "b1": b1, "a2": a2, "b2": b2},
+                )
                 network.notes += [f"single slip {name} was read as a double slip"] * (len(pairs) == 3)
             else:
                 raise (node or self.root).error(f"the junction at {name} is no simple switch, crossing or slip")
@@ -119,8 +137,12 @@ class Topology:
 
     def _switch(self, node: Node | None, relations: dict[str, tuple[End, End]], toe: End) -> dict[str, End]:
         """The course that continues is normal."""
-        branches = {child.tag.removesuffix("Branch"): child.get("netRelationRef") for child in (node.children if node else ())}
-        normal = branches.get(node.get("continueCourse") if node else "") or branches.get("right" if node and node.get("branchCourse") == "left" else "left")
+        branches = {
+            child.tag.removesuffix("Branch"): child.get("netRelationRef") for child in (node.children if node else ())
+        }
+        normal = branches.get(node.get("continueCourse") if node else "") or branches.get(
+            "right" if node and node.get("branchCourse") == "left" else "left"
+        )
         keys = sorted(relations, key=lambda key: key != normal)
         for side in ("left", "right") if node else ():
             self.lies[node.get("id") if node else "", side] = "normal" if branches.get(side) == keys[0] else "reverse"
@@ -154,7 +176,9 @@ class Topology:
         def stops(node: Node) -> bool:
             kind = node.child("isTrainMovementSignal")
             roles = {controlled.get(node.get("id")), kind and kind.get("type")}
-            return (node.get("id") in controlled if controlled else bool(kind)) and roles.isdisjoint(("distant", "repeater"))
+            return (node.get("id") in controlled if controlled else bool(kind)) and roles.isdisjoint(
+                ("distant", "repeater")
+            )
 
         signals = list(filter(stops, self.root.all("signalIS")))
         for node, wish in zip(signals, best_names((title(node), node.get("id")) for node in signals), strict=True):
@@ -164,4 +188,6 @@ class Topology:
             self.names[node.get("id")] = network.unique("signal", wish)
             network.edges[key].marks.append(Mark(self.names[node.get("id")], at, direction == "normal", node.place))
         if idle := [title(node) or node.get("id") for node in self.root.all("signalIS") if not stops(node)]:
-            network.notes.append(f"{named('signal', idle)} left out, as stopping no train or unknown to the interlocking")
+            network.notes.append(
+                f"{named('signal', idle)} left out, as stopping no train or unknown to the interlocking"
+            )

@@ -8,7 +8,13 @@ from routeproof.formats.network import Edge, End, Mark, Network, Shape, best_nam
 from routeproof.formats.railml.common import left_out, number
 
 STOPPING = ("main", "combined", "shunting")
-IGNORED = {"levelCrossing": "level crossing", "route": "route", "speedChange": "speed change", "gradientChange": "gradient change", "signal": "non-stopping signal"}
+IGNORED = {
+    "levelCrossing": "level crossing",
+    "route": "route",
+    "speedChange": "speed change",
+    "gradientChange": "gradient change",
+    "signal": "non-stopping signal",
+}
 IGNORED |= {"balise": "balise"}
 Sockets = dict[str, tuple[End | Port, Node]]  # by the id of a connection
 
@@ -23,7 +29,9 @@ def read_tracks(root: Node, network: Network) -> None:
     names: dict[int, str] = {}
     for tags in (("track",), ("signal",), ("switch", "crossing", "derailer")):
         nodes = tracks if tags == ("track",) else [node for track in tracks for node in track.all(*tags)]
-        wishes = best_names(((node.get("code") if tags == ("track",) else "") or node.get("name"), node.get("id")) for node in nodes)
+        wishes = best_names(
+            ((node.get("code") if tags == ("track",) else "") or node.get("name"), node.get("id")) for node in nodes
+        )
         names |= dict(zip(map(id, nodes), wishes, strict=True))
     sockets: Sockets = {}
     for key, track in enumerate(tracks):
@@ -33,7 +41,9 @@ def read_tracks(root: Node, network: Network) -> None:
         if other is None or other[1].get("ref") != name:
             raise node.error(f"connection {name} refers to {node.get('ref') or 'nothing'}, which does not refer back")
         network.join(side, other[0], node.place)
-    network.notes += left_out((node for node in root.all(*IGNORED) if node.tag != "signal" or not _stops(node)), IGNORED)
+    network.notes += left_out(
+        (node for node in root.all(*IGNORED) if node.tag != "signal" or not _stops(node)), IGNORED
+    )
 
 
 def _positions(track: Node, begin: Node, end: Node, notes: list[str]) -> Callable[[Node], float]:
@@ -42,9 +52,16 @@ def _positions(track: Node, begin: Node, end: Node, notes: list[str]) -> Callabl
     if length < 0:
         raise end.error("this track ends before it begins")
     places = [number(node, "pos") for node in track.all("signal", "trainDetector", "switch", "crossing")]
-    if any(not 0 <= at - start <= length for at in places) and begin.get("absPos") and all(0 <= at - number(begin, "absPos") <= length for at in places):
+    if (
+        any(not 0 <= at - start <= length for at in places)
+        and begin.get("absPos")
+        and all(0 <= at - number(begin, "absPos") <= length for at in places)
+    ):
         start = number(begin, "absPos")
-        notes.append(f"on track {track.get('name') or track.get('id')}, `pos` runs past the end, and was read as absolute mileage")
+        notes.append(
+            f"on track {track.get('name') or track.get('id')}, `pos` "
+            "runs past the end, and was read as absolute mileage"
+        )
 
     def position(node: Node) -> float:
         if not -0.01 <= number(node, "pos") - start <= length + 0.01:
@@ -64,12 +81,16 @@ def _track(network: Network, key: int, track: Node, names: dict[int, str], socke
         edge.marks.append(Mark(network.unique("detector", node.get("id")), position(node), None, node.place))
     for node in filter(_stops, track.all("signal")):
         if node.get("dir") not in ("up", "down", "both"):
-            raise node.error(f"signal {names[id(node)]} does not say which way it applies", 'give it dir="up" or dir="down"')
+            raise node.error(
+                f"signal {names[id(node)]} does not say which way it applies", 'give it dir="up" or dir="down"'
+            )
         for forward in {"up": [True], "down": [False], "both": [True, False]}[node.get("dir")]:
             edge.marks.append(Mark(network.unique("signal", names[id(node)]), position(node), forward, node.place))
     last = End(key, True)
     for node in sorted(track.all("switch", "crossing", "derailer"), key=position, reverse=True):
-        for branches in [[branch] for branch in node.all("connection")] if node.tag == "switch" else [list(node.all("connection"))]:
+        for branches in (
+            [[branch] for branch in node.all("connection")] if node.tag == "switch" else [list(node.all("connection"))]
+        ):
             before, after = network.split(key, position(node))
             last = End(after.edge, True) if last.edge == key else last
             _piece(network, node, names[id(node)], branches, (before, after), sockets)
@@ -78,10 +99,16 @@ def _track(network: Network, key: int, track: Node, names: dict[int, str], socke
             sockets[connection.get("id")] = side, connection
         elif stop := node.first("bufferStop", "openEnd", "macroscopicNode"):
             name = stop.get("name") or stop.get("id")
-            network.join(side, Port("buffer" if stop.tag == "bufferStop" else "open", name and network.unique("end", name)), stop.place)
+            network.join(
+                side,
+                Port("buffer" if stop.tag == "bufferStop" else "open", name and network.unique("end", name)),
+                stop.place,
+            )
 
 
-def _piece(network: Network, node: Node, name: str, branches: list[Node], track: tuple[End, End], sockets: Sockets) -> None:
+def _piece(
+    network: Network, node: Node, name: str, branches: list[Node], track: tuple[End, End], sockets: Sockets
+) -> None:
     """The track that a switch is on is its normal leg."""
     ways = [branch.get("orientation") for branch in branches]
     shape: Shape = "derailer"

@@ -21,7 +21,14 @@ _KEYS = ("route", "from", "to", "signals")
 def read_table(path: Path, layout: Station | None, columns: Mapping[str, str]) -> Station:
     """The table replaces any that the layout came with."""
     base, mapped = replace(layout or Station(), routes={}), mapping(columns)
-    notes = [*base.notes, *([f"the {len(layout.routes)} routes that came with the layout were left out"] if layout and layout.routes else [])]
+    notes = [
+        *base.notes,
+        *(
+            [f"the {len(layout.routes)} routes that came with the layout were left out"]
+            if layout and layout.routes
+            else []
+        ),
+    ]
     rows: list[list[Entry]] = []
     headers = list(_headers(path, mapped, notes))
     for header in headers:
@@ -29,8 +36,15 @@ def read_table(path: Path, layout: Station | None, columns: Mapping[str, str]) -
     names = Names(layout, notes)
     titles = [_title(entries) for entries in rows]
     names.learn("route", titles)
-    if not names.has_layout:  # The table itself says which points there are. Of `8` and `08`, a spreadsheet made the first.
-        cells = [(column, cell) for entries in rows for column, cell in entries if column.cell in ("points", "flank") and column.part != "signals"]
+    if (
+        not names.has_layout
+    ):  # The table itself says which points there are. Of `8` and `08`, a spreadsheet made the first.
+        cells = [
+            (column, cell)
+            for entries in rows
+            for column, cell in entries
+            if column.cell in ("points", "flank") and column.part != "signals"
+        ]
         points = {unquoted(column.point or names.split(item)[0]) for column, cell in cells for item in items(cell.text)}
         padded = {name.lstrip("0") for name in points if name.isdigit() and name.startswith("0")}
         names.learn("point", points - padded)
@@ -41,11 +55,15 @@ def read_table(path: Path, layout: Station | None, columns: Mapping[str, str]) -
             draft.add(reader.route(title, entries))
         except InputError as error:
             errors += error.diagnostics
-    refuse(errors if rows else [Diagnostic("empty-station", "there is a header, but no route under it", Place(str(path)))])
+    refuse(
+        errors if rows else [Diagnostic("empty-station", "there is a header, but no route under it", Place(str(path)))]
+    )
     if any(column == Column("sections") for header in headers for column in header.columns.values()):
         notes.append("the sections of each route were read as its `lock` list, in running order")
     if reader.without_position:
-        notes.append(f"points with no position, in {named('route', reader.without_position)}, were read as held as they lie")
+        notes.append(
+            f"points with no position, in {named('route', reader.without_position)}, were read as held as they lie"
+        )
     if reader.inferred_exits:
         how = "were found by following the layout" if base.joints else "are not given, and were left open"
         notes.append(f"the exits of {named('route', reader.inferred_exits)} {how}")
@@ -56,7 +74,9 @@ def read_table(path: Path, layout: Station | None, columns: Mapping[str, str]) -
 def _headers(path: Path, mapped: Mapping[str, Column], notes: list[str]) -> Iterator[Header]:
     found, unused = False, set(mapped)
     for sheet, grids in read_sheets(path, notes).items():
-        header = max(filter(None, (find_header(grid, mapped) for grid in grids)), key=lambda h: len(h.columns), default=None)
+        header = max(
+            filter(None, (find_header(grid, mapped) for grid in grids)), key=lambda h: len(h.columns), default=None
+        )
         if header is None:
             notes += [f"sheet {sheet} has no control table, and was left out"] * any(map(any, grids))
             continue
@@ -67,9 +87,13 @@ def _headers(path: Path, mapped: Mapping[str, Column], notes: list[str]) -> Iter
             notes.append(f"{named('column', header.ignored)} left out; --column 'HEADER=CELL' says what one holds")
         for key in _KEYS:
             if len(twice := [n for n, column in header.columns.items() if column.cell == key]) > 1:
-                first, second = (next(row[n] for row in header.rows[::-1] if n < len(row) and row[n].text) for n in twice[:2])
+                first, second = (
+                    next(row[n] for row in header.rows[::-1] if n < len(row) and row[n].text) for n in twice[:2]
+                )
                 message = f"both `{first.text}` and `{second.text}` could be the `{key}` column"
-                raise InputError(Diagnostic("header", message, second.place, f"add --column '{first.text}=ignore', or the other"))
+                raise InputError(
+                    Diagnostic("header", message, second.place, f"add --column '{first.text}=ignore', or the other")
+                )
         yield header
     if not found:
         hint = "name the columns Route, From, To, Lock and Points, or map yours with --column 'HEADER=from'"
@@ -79,7 +103,10 @@ def _headers(path: Path, mapped: Mapping[str, Column], notes: list[str]) -> Iter
 
 
 def _rows(header: Header, notes: list[str]) -> Iterator[list[Entry]]:
-    """Titles, remarks and repeats of the header are passed over. A row with no name or signals continues the one above."""
+    """Titles, remarks and repeats of the header are passed over.
+
+    A row with no name or signals continues the one above.
+    """
 
     def words(row: list[Cell]) -> list[str]:
         return [plain(cell.text) for cell in row if cell.text]
@@ -93,7 +120,9 @@ def _rows(header: Header, notes: list[str]) -> Iterator[list[Entry]]:
         own = [(column, cell) for column, cell in entries if cell.text and not cell.merged]
         if extra := [cell for cell in row[width:] if cell.text]:
             hint = "put quotes round each cell that holds a list"
-            raise InputError(Diagnostic("cell", "this row has more cells than the header", extra[0].place, hint, extra[0].text))
+            raise InputError(
+                Diagnostic("cell", "this row has more cells than the header", extra[0].place, hint, extra[0].text)
+            )
         if not own or (len({cell.text for cell in row} - {""}) == 1 and own[0][0].cell in _KEYS):
             skipped.append(next(cell.place.cell for cell in row if cell.text))
         elif current and not any(column.cell in _KEYS for column, _ in own):

@@ -60,12 +60,18 @@ def _csv(text: str, separator: str, file: str) -> Iterator[list[Cell]]:
         raise InputError(Diagnostic("limit", f"the table is over the limit of {MOST_CELLS:,} cells", Place(file)))
     csv.field_size_limit(limits.FILE_BYTES)
     # A line of its own at the end shows whether a quote was left open.
-    reader, line = csv.reader(io.StringIO(text.removesuffix("\n") + "\n\x03"), delimiter=separator, skipinitialspace=True), 1
+    reader, line = (
+        csv.reader(io.StringIO(text.removesuffix("\n") + "\n\x03"), delimiter=separator, skipinitialspace=True),
+        1,
+    )
     for number, row in enumerate(reader, 1):
         if row and row[-1].endswith("\n\x03"):
             raise InputError(Diagnostic("syntax", "a quote in this row is never closed", Place(file, line)))
         if row != ["\x03"]:
-            yield [Cell(cell.strip(), Place(file, line, column, f"{_letters(column)}{number}")) for column, cell in enumerate(row, 1)]
+            yield [
+                Cell(cell.strip(), Place(file, line, column, f"{_letters(column)}{number}"))
+                for column, cell in enumerate(row, 1)
+            ]
         line = reader.line_num + 1
 
 
@@ -73,14 +79,24 @@ def _workbook(data: bytes, file: str) -> Iterator[tuple[str, Grid]]:
     from openpyxl import load_workbook
     from openpyxl.utils import range_boundaries
 
-    too_big = InputError(Diagnostic("limit", f"the workbook is over the limit of {MOST_CELLS:,} cells or {UNPACKED_BYTES >> 20} MiB", Place(file)))
+    too_big = InputError(
+        Diagnostic(
+            "limit",
+            f"the workbook is over the limit of {MOST_CELLS:,} cells or {UNPACKED_BYTES >> 20} MiB",
+            Place(file),
+        )
+    )
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # They are about styles and extensions, which are not read.
             if sum(member.file_size for member in archive.infolist()) > UNPACKED_BYTES:
                 raise too_big
             parts = (archive.read(name) for name in archive.namelist() if "worksheets/" in name)
-            merges = [range_boundaries(ref.decode()) for part in parts for ref in re.findall(rb'mergeCell ref="([^"]+)"', part)]
+            merges = [
+                range_boundaries(ref.decode())
+                for part in parts
+                for ref in re.findall(rb'mergeCell ref="([^"]+)"', part)
+            ]
             if sum(((c or 0) - (a or 0) + 1) * ((d or 0) - (b or 0) + 1) for a, b, c, d in merges) > MOST_CELLS // 10:
                 raise too_big
             book = load_workbook(io.BytesIO(data))
@@ -89,7 +105,9 @@ def _workbook(data: bytes, file: str) -> Iterator[tuple[str, Grid]]:
     except InputError:
         raise
     except Exception as error:  # openpyxl has no error class of its own for a damaged file.
-        raise InputError(Diagnostic("workbook", f"this is not a readable .xlsx workbook: {error}", Place(file))) from None
+        raise InputError(
+            Diagnostic("workbook", f"this is not a readable .xlsx workbook: {error}", Place(file))
+        ) from None
     for sheet in book.worksheets:
         used = {key: cell for key, cell in _cells(sheet).items() if cell.value is not None}
         source = {key: key for key in used}
@@ -101,10 +119,14 @@ def _workbook(data: bytes, file: str) -> Iterator[tuple[str, Grid]]:
             raise too_big
         grid = []
         for row in rows:
-            grid.append([Cell("", Place(file, row, n, f"{sheet.title}!{_letters(n)}{row}")) for n in range(1, width + 1)])
+            grid.append(
+                [Cell("", Place(file, row, n, f"{sheet.title}!{_letters(n)}{row}")) for n in range(1, width + 1)]
+            )
             for column in (column for column in range(1, width + 1) if (row, column) in source):
                 text, trouble = _text(used[source[row, column]], values[sheet.title].cell(*source[row, column]))
-                grid[-1][column - 1] = Cell(text, grid[-1][column - 1].place, source[row, column] != (row, column), trouble)
+                grid[-1][column - 1] = Cell(
+                    text, grid[-1][column - 1].place, source[row, column] != (row, column), trouble
+                )
         yield sheet.title, grid
 
 

@@ -11,16 +11,32 @@ from routeproof.formats.sheets.grid import Cell, Grid
 
 # The headers of each cell, as `plain` leaves them. The first is the one that is exported.
 HEADERS = {
-    "route": "route, route name, route no, route number, route id, name, no, id, rota, rota no, rota adi, guzergah, guzergah no, guzergah adi",
-    "from": "from, entry, entry signal, entrance, entrance signal, start, start signal, from signal, source, origin, baslangic, baslangic sinyali, giris, giris sinyali",
-    "to": "to, exit, exit signal, end, end signal, to signal, destination, destination signal, hedef, hedef sinyal, hedef sinyali, bitis, bitis sinyali, cikis, cikis sinyali, varis, varis sinyali",
+    "route": (
+        "route, route name, route no, route number, route id, name, no, "
+        "id, rota, rota no, rota adi, guzergah, guzergah no, guzergah adi"
+    ),
+    "from": (
+        "from, entry, entry signal, entrance, entrance signal, start, start signal, "
+        "from signal, source, origin, baslangic, baslangic sinyali, giris, giris sinyali"
+    ),
+    "to": (
+        "to, exit, exit signal, end, end signal, to signal, destination, destination signal, hedef, "
+        "hedef sinyal, hedef sinyali, bitis, bitis sinyali, cikis, cikis sinyali, varis, varis sinyali"
+    ),
     "via": "via, via signals, intermediate signals, ara sinyaller",
     "signals": "signals, sinyaller",
     "lock": "lock, locks, locked sections, lock sections, kilit, kilitlenen bolgeler",
-    "sections": "sections, section, track sections, track circuits, tracks, path, ray devreleri, ray devresi, bolgeler, bloklar",
+    "sections": (
+        "sections, section, track sections, track circuits, tracks, path, ray devreleri, ray devresi, bolgeler, bloklar"
+    ),
     "clear": "clear, clear sections, tracks clear, bos, bos bolgeler",
-    "points": "points, point, switches, turnouts, point positions, points used, makas, makaslar, kullanilan makaslar, makas konumlari",
-    "conflicts": "conflicts, conflict, conflicting routes, opposing routes, cakisan rotalar, cakisan guzergahlar, cakismalar",
+    "points": (
+        "points, point, switches, turnouts, point positions, points "
+        "used, makas, makaslar, kullanilan makaslar, makas konumlari"
+    ),
+    "conflicts": (
+        "conflicts, conflict, conflicting routes, opposing routes, cakisan rotalar, cakisan guzergahlar, cakismalar"
+    ),
     "release": "release, route release, cozme, cozulme, serbest birakma",
     "flank": "flank, flanks, flank protection, flank points, yanal koruma, yan koruma",
     "overlap": "overlap, overlaps, bindirme, bindirme bolgesi",
@@ -32,7 +48,15 @@ HEADERS = {
     "set when": "set when",
 }
 POSITIONS = {"n": "normal", "normal": "normal", "+": "normal", "dy": "normal", "duz": "normal", "duz yol": "normal"}
-POSITIONS |= {"r": "reverse", "reverse": "reverse", "-": "reverse", "sy": "reverse", "sapma": "reverse", "sapma yolu": "reverse", "sapan": "reverse"}
+POSITIONS |= {
+    "r": "reverse",
+    "reverse": "reverse",
+    "-": "reverse",
+    "sy": "reverse",
+    "sapma": "reverse",
+    "sapma yolu": "reverse",
+    "sapan": "reverse",
+}
 POSITIONS |= {"locked": "locked"}
 _CELL_OF = {header: cell for cell, headers in HEADERS.items() for header in headers.split(", ")}
 SEARCHED = 50  # rows in which the header is looked for
@@ -128,9 +152,17 @@ def find_header(grid: Grid, mapped: Mapping[str, Column]) -> Header | None:
         under = rows[index + 1] if index + 1 < len(rows) else []
         two = _two_rows(top, under, mapped) if len({cell.text for cell in top} - {""}) > 1 and one else {}
         # A second row of the header has nothing of its own under the names of routes and signals.
-        keys = [under[n] for n, column in two.items() if column.cell in ("route", "from", "to", "signals") and n < len(under)]
-        data = [n for n, column in one.items() if column.cell in ("route", "from", "to") and n < len(under) and n not in two]
-        double = bool(keys and not data) and all(not c.text or c.merged or _column(c.text, mapped) or plain(c.text) in ("signal", "sinyali") for c in keys)
+        keys = [
+            under[n]
+            for n, column in two.items()
+            if column.cell in ("route", "from", "to", "signals") and n < len(under)
+        ]
+        data = [
+            n for n, column in one.items() if column.cell in ("route", "from", "to") and n < len(under) and n not in two
+        ]
+        double = bool(keys and not data) and all(
+            not c.text or c.merged or _column(c.text, mapped) or plain(c.text) in ("signal", "sinyali") for c in keys
+        )
         columns, height = (two, 2) if double else (one, 1)
         cells = {column.cell for column in columns.values()}
         if len(cells) > 1 and cells & {"from", "signals"}:

@@ -19,7 +19,9 @@ LIES: dict[str, Position | None] = {"normal": "normal", "reverse": "reverse", "l
 
 
 def items(text: str) -> list[str]:
-    return [item for found in _ITEM.findall(text.replace("\u2212", "-")) if (item := found.strip()).lower() not in EMPTY]
+    return [
+        item for found in _ITEM.findall(text.replace("\u2212", "-")) if (item := found.strip()).lower() not in EMPTY
+    ]
 
 
 def unquoted(item: str) -> str:
@@ -28,11 +30,15 @@ def unquoted(item: str) -> str:
 
 
 def _key(name: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", plain(name).replace(" ", "") if not re.search(r"\d\W+\d", name) else plain(name))
+    return re.sub(
+        r"(?<!\d)0+(?=\d)", "", plain(name).replace(" ", "") if not re.search(r"\d\W+\d", name) else plain(name)
+    )
 
 
 class Names:
-    """A name that differs from one of the layout's only in case, punctuation or leading zeros is taken for it, and noted."""
+    """A name that differs from one of the layout's only in case, punctuation or leading zeros is taken for it, and
+    noted.
+    """
 
     def __init__(self, layout: Station | None, notes: list[str]) -> None:
         self.notes, self.has_layout = notes, bool(layout and layout.joints)
@@ -78,6 +84,10 @@ class Names:
     def settings(self, item: str, cell: Cell, position: str = "") -> list[Setting]:
         name, lie = self.split(item)
         words = re.findall(r"\S+(?:\s+(?i:normal|reverse|locked|n|r|dy|sy|[-+])(?!\S))?", item)
-        if not self.find("point", name) and len(words) > 1 and all(self.find("point", self.split(word)[0]) for word in words):
+        if (
+            not self.find("point", name)
+            and len(words) > 1
+            and all(self.find("point", self.split(word)[0]) for word in words)
+        ):
             return [setting for word in words for setting in self.settings(word, cell, position)]
         return [Setting(self.name("point", name, cell), LIES.get(lie or position))]

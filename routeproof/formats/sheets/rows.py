@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from dsl import units
-from dsl.diagnostics import Diagnostic, InputError
+from dsl.diagnostics import Diagnostic, InputError, Place
 from dsl.model import Approach, Exit, Overlap, Route, Setting
 from dsl.reader import parse
 from dsl.track import Track
@@ -14,8 +14,22 @@ from routeproof.formats.sheets.headers import POSITIONS, Column, plain
 from routeproof.formats.sheets.names import EMPTY, LIES, Names, items, unquoted
 
 Entry = tuple[Column, Cell]
-_KINDS = {"main": "", "ana": "", "manevra": "shunt", "otomatik": "automatic", "call on": "call-on", "two stage": "two-stage"}
-_LISTS = {"lock": ("lock", "section"), "sections": ("lock", "section"), "clear": ("clear", "section"), "via": ("via", "signal"), "conflicts": ("conflicts", "route"), "set when": ("set_when", "section")}
+_KINDS = {
+    "main": "",
+    "ana": "",
+    "manevra": "shunt",
+    "otomatik": "automatic",
+    "call on": "call-on",
+    "two stage": "two-stage",
+}
+_LISTS = {
+    "lock": ("lock", "section"),
+    "sections": ("lock", "section"),
+    "clear": ("clear", "section"),
+    "via": ("via", "signal"),
+    "conflicts": ("conflicts", "route"),
+    "set when": ("set_when", "section"),
+}
 _OUTSIDE_QUOTES = r'(?=(?:[^"]*"[^"]*")*[^"]*$)'
 
 
@@ -40,13 +54,19 @@ class RowReader:
     def route(self, name: str, entries: list[Entry]) -> Route:
         self._fields: dict[str, Any] = {}
         self._overlap: dict[str, Any] = {}
-        self._name, cells = name, {}
+        self._name, cells = name, dict[str, Place]()
         for column, cell in entries:
             if cell.trouble:
                 raise _error(cell, cell.trouble, "type it again as plain text")
-            keyword = {"sections": "lock", "signals": "from", "aspects": "aspect", "set when": "set"}.get(column.cell, column.cell)
+            keyword = {"sections": "lock", "signals": "from", "aspects": "aspect", "set when": "set"}.get(
+                column.cell, column.cell
+            )
             cells.setdefault(keyword, cell.place)
-            if column.point or (column.cell, plain(cell.text)) == ("approach", "none") or cell.text.lower() not in EMPTY:
+            if (
+                column.point
+                or (column.cell, plain(cell.text)) == ("approach", "none")
+                or cell.text.lower() not in EMPTY
+            ):
                 self._cell(column, cell)
         first, fields = entries[0][1], self._fields
         signals = fields.pop("signals", ())
@@ -91,7 +111,11 @@ class RowReader:
         word, _, rest = cell.text.partition(" ")
         if plain(word) in ("open", "buffer") and word[0] != '"' and not self.names.find("signal", cell.text):
             return Exit("open" if plain(word) == "open" else "buffer", unquoted(rest.strip()))
-        ends = [joint.rear for joint in self.track.joints if not joint.rear.leg] if self.track and not self.names.find("signal", cell.text) else []
+        ends = (
+            [joint.rear for joint in self.track.joints if not joint.rear.leg]
+            if self.track and not self.names.find("signal", cell.text)
+            else []
+        )
         end = next((end for end in ends if end.name == unquoted(cell.text)), None)
         if end:
             return Exit("open" if end.kind == "open" else "buffer", end.name)
@@ -101,7 +125,9 @@ class RowReader:
         names, field = self.names, "points" if column.cell == "points" else "flank_points"
         if column.point:
             if cell.text and plain(cell.text) not in POSITIONS:
-                raise _error(cell, f"`{cell.text}` is not a position", "use N or R, normal or reverse, + or -, DY or SY")
+                raise _error(
+                    cell, f"`{cell.text}` is not a position", "use N or R, normal or reverse, + or -, DY or SY"
+                )
             if cell.text:
                 self._add(field, Setting(names.name("point", column.point, cell), LIES[POSITIONS[plain(cell.text)]]))
             return
@@ -112,7 +138,11 @@ class RowReader:
                 self._add("flank_signals", names.name("signal", signal[1] if signal else item, cell))
             else:
                 self._add(field, *(settings := names.settings(item, cell, column.part)))
-                if not settings[0].position and not names.split(item)[1] and self._name not in self.without_position[-1:]:
+                if (
+                    not settings[0].position
+                    and not names.split(item)[1]
+                    and self._name not in self.without_position[-1:]
+                ):
                     self.without_position.append(self._name)
 
     def _overlaps(self, column: Column, cell: Cell) -> None:
@@ -132,7 +162,9 @@ class RowReader:
                 point, lie = names.split(item)
                 is_section, is_point = names.find("section", item), bool(part or lie or names.find("point", point))
                 if is_section and is_point and not (part or lie):
-                    raise _error(cell, f"{item} could be a section or a point", f"write `lock {item}` or `points {item} locked`")
+                    raise _error(
+                        cell, f"{item} could be a section or a point", f"write `lock {item}` or `points {item} locked`"
+                    )
                 if is_point and (part or not is_section):
                     self._add("points", *names.settings(item, cell, part), to=self._overlap)
                 else:
@@ -142,7 +174,11 @@ class RowReader:
         keyword = {"aspects": "aspect ", "kind": ""}.get(column, f"{column} ")
         lines = [_KINDS.get(plain(item), item) if column == "kind" else keyword + item for item in items(cell.text)]
         route = _as_lines(cell, "\n".join(lines))
-        for field in {"release": ("release", "release_after"), "aspects": ("aspects",), "direction": ("directions",)}.get(column, ("kind", "two_stage")):
+        for field in {
+            "release": ("release", "release_after"),
+            "aspects": ("aspects",),
+            "direction": ("directions",),
+        }.get(column, ("kind", "two_stage")):
             if isinstance(value := getattr(route, field), tuple):
                 self._add(field, *value)
             elif value:
@@ -159,7 +195,10 @@ class RowReader:
             ways = track.ways(joint)
             if not ways:
                 break
-            joint = max(ways, key=lambda way: (track.section_of(way.exit.beyond) in listed, set(way.settings) <= set(route.points))).exit
+            joint = max(
+                ways,
+                key=lambda way: (track.section_of(way.exit.beyond) in listed, set(way.settings) <= set(route.points)),
+            ).exit
             if joint in track.signal_at:
                 return replace(route, exit=Exit("signal", track.signal_at[joint]))
         return replace(route, exit=Exit("open" if joint.beyond.kind == "open" else "buffer", joint.beyond.name))

@@ -21,8 +21,13 @@ WORDS = {
     "count": "count, trains, number, traffic, sayi",
     "route": "route, rota, guzergah",
     "conflicts": "conflicts, conflicting routes",
-    "planned running": "planned running, planned running time, planned run, planned, planned time, planlanan seyir suresi",
-    "observed running": "observed running, observed running time, observed run, observed, observed time, actual running time, actual, gerceklesen seyir suresi",
+    "planned running": (
+        "planned running, planned running time, planned run, planned, planned time, planlanan seyir suresi"
+    ),
+    "observed running": (
+        "observed running, observed running time, observed run, observed, "
+        "observed time, actual running time, actual, gerceklesen seyir suresi"
+    ),
     "planned headway": "planned headway, planlanan izleme suresi",
     "observed headway": "observed headway, actual headway, headway, gerceklesen izleme suresi",
 }
@@ -54,7 +59,9 @@ class Table(NamedTuple):
                 continue
             if cell.trouble or not word:
                 raise _error(cell, cell.trouble or "a time is missing here")
-            amount, unit = units.split(word.replace(",", ".") if re.fullmatch(r"-?\d+,\d{1,2}(\s*[a-z]+)?", word) else word, cell.place)
+            amount, unit = units.split(
+                word.replace(",", ".") if re.fullmatch(r"-?\d+,\d{1,2}(\s*[a-z]+)?", word) else word, cell.place
+            )
             if not unit and not stated and (note := "times with no unit were read as minutes") not in self.notes:
                 self.notes.append(note)
             unit = unit or ("s" if stated and stated[1][0] in "sS" else "min")
@@ -69,7 +76,11 @@ class Table(NamedTuple):
 
     def counts(self, key: str) -> dict[str, Fraction]:
         """By train or route; empty if the table has no such column."""
-        cells = [(self.cell(row, key).text, self.cell(row, "count")) for row in self.rows] if "count" in self.columns else []
+        cells = (
+            [(self.cell(row, key).text, self.cell(row, "count")) for row in self.rows]
+            if "count" in self.columns
+            else []
+        )
         return {name: count_of(cell.text, cell.place) for name, cell in cells}
 
 
@@ -101,10 +112,16 @@ def read_plain(path: Path) -> Table | None:
 
 
 def stairway_of(table: Table) -> Stairway:
-    """A row for each train and block; or a row for each train, with all its starts in one cell and its ends in another."""
+    """A row for each train and block; or a row for each train, with all its starts in one cell and its ends in
+    another.
+    """
     times: dict[str, dict[str, tuple[Fraction, Fraction]]] = {}
     for row in table.rows:
-        starts, ends, known = table.times(row, "start"), table.times(row, "end"), times.setdefault(table.cell(row, "train").text, {})
+        starts, ends, known = (
+            table.times(row, "start"),
+            table.times(row, "end"),
+            times.setdefault(table.cell(row, "train").text, {}),
+        )
         if len(starts) != len(ends) or any(end < start for start, end in zip(starts, ends, strict=True)):
             raise _error(table.cell(row, "end"), "each start needs an end that is no earlier")
         for pair in zip(starts, ends, strict=True):
@@ -125,7 +142,11 @@ def headways_of(table: Table) -> dict[tuple[str, str], Fraction]:
     for row, name in zip(table.rows, names, strict=True):
         if name not in followers or names.count(name) > 1:
             raise _error(table.cell(row, "train"), f"train {name} needs one row, and a column of its name")
-    return {(leader, name): table.time(row, followers[name]) for leader, row in zip(names, table.rows, strict=True) for name in names}
+    return {
+        (leader, name): table.time(row, followers[name])
+        for leader, row in zip(names, table.rows, strict=True)
+        for name in names
+    }
 
 
 def conflicts_of(table: Table) -> dict[str, list[str]]:
@@ -133,7 +154,9 @@ def conflicts_of(table: Table) -> dict[str, list[str]]:
     found = {}
     for row in table.rows:
         cell = table.cell(row, "conflicts")
-        listed = [word for item in map(unquoted, items(cell.text)) for word in ([item] if item in names else item.split())]
+        listed = [
+            word for item in map(unquoted, items(cell.text)) for word in ([item] if item in names else item.split())
+        ]
         for name in (name for name in listed if name not in names):
             raise _error(cell, f"there is no row for route {name}")
         found[table.cell(row, "route").text] = listed

@@ -47,11 +47,15 @@ def cells(route: Route) -> dict[str, str]:
         "points": ", ".join(_settings(route.points)),
         "conflicts": _list(route.conflicts),
         "release": ", ".join([*filter(None, [route.release]), *releases]),
-        "flank": ", ".join(_settings(route.flank_points) + [f"signal {_name(signal)}" for signal in route.flank_signals]),
+        "flank": ", ".join(
+            _settings(route.flank_points) + [f"signal {_name(signal)}" for signal in route.flank_signals]
+        ),
         "overlap": " | ".join(map(_overlap, route.overlaps)),
         "approach": (_list(approach.sections) or "none") + timer if approach else "",
         "kind": ", ".join([route.kind] * (route.kind != "main") + ["two-stage"] * route.two_stage),
-        "aspects": ", ".join(r.aspect + (f" when {_name(r.signal)} {r.shows}" if r.signal else "") for r in route.aspects),
+        "aspects": ", ".join(
+            r.aspect + (f" when {_name(r.signal)} {r.shows}" if r.signal else "") for r in route.aspects
+        ),
         "direction": ", ".join(f"{_name(line)} {way}" for line, way in route.directions),
         "close": _list(route.close),
         "set when": _list(route.set_when),
@@ -61,9 +65,21 @@ def cells(route: Route) -> dict[str, str]:
 def table_rows(station: Station, *, used_only: bool = False) -> list[list[str]]:
     """The header, and a row for each route."""
     rows = [cells(route) for route in station.routes.values()]
-    always = ("route", "from", "to", *(() if used_only else ("via", "lock", "clear", "points", "conflicts", "release", "flank", "overlap", "approach")))
+    always = (
+        "route",
+        "from",
+        "to",
+        *(
+            ()
+            if used_only
+            else ("via", "lock", "clear", "points", "conflicts", "release", "flank", "overlap", "approach")
+        ),
+    )
     keys = [key for key in HEADERS if key in always or any(row.get(key) for row in rows)]
-    return [[HEADERS[key].partition(",")[0].capitalize() for key in keys], *([row[key] for key in keys] for row in rows)]
+    return [
+        [HEADERS[key].partition(",")[0].capitalize() for key in keys],
+        *([row[key] for key in keys] for row in rows),
+    ]
 
 
 def csv_bytes(station: Station) -> bytes:

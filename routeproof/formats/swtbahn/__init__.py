@@ -22,7 +22,9 @@ def read(path: Path) -> Station:
         message = f"this is a folder, but not an SWTbahn one: it has no {LAYOUT}"
         raise InputError(Diagnostic("not-a-file", message, Place(str(path)), "name a station's file"))
     notes, draft = list[str](), Draft()
-    texts = {str(file): read_text(file, notes) for file in dict.fromkeys((path if path.is_file() else layout, layout, table))}
+    texts = {
+        str(file): read_text(file, notes) for file in dict.fromkeys((path if path.is_file() else layout, layout, table))
+    }
     try:
         config = Config(texts[str(layout)], str(layout))
         notes += config.build(draft)

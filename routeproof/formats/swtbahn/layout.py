@@ -15,7 +15,12 @@ from verifier.wording import listed
 _POINT_LEGS = {"stem": "toe", "straight": "normal", "side": "reverse"}
 _CROSSING_LEGS = {"down1": "a1", "up2": "b1", "down2": "a2", "up1": "b2"}
 _STOPPING = ("entry", "exit", "block", "halt", "shunting")
-_NESTED = {"boards": "features", "signals": "signals", "blocks": "trains", "platforms": "trains"}  # each has its own `end`
+_NESTED = {
+    "boards": "features",
+    "signals": "signals",
+    "blocks": "trains",
+    "platforms": "trains",
+}  # each has its own `end`
 
 
 class Word(NamedTuple):
@@ -49,9 +54,16 @@ class Config:
         if "layout" not in self.parts:
             raise _error(words[0], "this module has no `layout`")
         signals = self.parts.get("signals", [])
-        self.signal_kinds = {name.text: kind.key for kind, name in pairwise(signals) if kind.key in (*_STOPPING, "distant", "platformlight")}
+        self.signal_kinds = {
+            name.text: kind.key
+            for kind, name in pairwise(signals)
+            if kind.key in (*_STOPPING, "distant", "platformlight")
+        }
         self.composites = {
-            name.text: next((w.text for w in signals[index + 3 : index + 5] if self.signal_kinds.get(w.text) in _STOPPING), name.text)
+            name.text: next(
+                (w.text for w in signals[index + 3 : index + 5] if self.signal_kinds.get(w.text) in _STOPPING),
+                name.text,
+            )
             for index, (kind, name) in enumerate(pairwise(signals))
             if kind.key == "composite"
         }
@@ -69,19 +81,25 @@ class Config:
     def _located(self, part: str, before: int) -> Iterator[tuple[Word, str]]:
         """The name that comes so many words before each `segment`, and the segment."""
         words = self.parts.get(part, [])
-        return ((words[i - before], words[i + 1].text) for i in range(before, len(words) - 1) if words[i].key == "segment")
+        return (
+            (words[i - before], words[i + 1].text) for i in range(before, len(words) - 1) if words[i].key == "segment"
+        )
 
     def _blocks(self) -> dict[str, list[Word]]:
         words, blocks = self.parts.get("blocks", []) + self.parts.get("platforms", []), dict[str, list[Word]]()
         segments: list[Word] = []
         known = {word.text for word in self.parts.get("segments", ())}
-        for before, word, after in zip([Word("", Place()), *words], words, [*words[1:], Word("", Place())], strict=False):
+        for before, word, after in zip(
+            [Word("", Place()), *words], words, [*words[1:], Word("", Place())], strict=False
+        ):
             if word.text in known or before.key in ("overlap", "main"):
                 segments.append(word)
             elif after.key in ("overlap", "main"):
                 segments = blocks[word.text] = []
             elif word.key not in ("overlap", "main", "limit", "reversed", "trains") and before.key != "limit":
-                raise _error(word, f"`{word.text}` is neither a segment nor the name of a block", did_you_mean(word.text, known))
+                raise _error(
+                    word, f"`{word.text}` is neither a segment nor the name of a block", did_you_mean(word.text, known)
+                )
         return blocks
 
     def build(self, draft: Draft) -> list[str]:
@@ -99,7 +117,9 @@ class Config:
             ports |= {f"{name.text}.{theirs}": Port("point", name.text, ours) for theirs, ours in legs.items()}
         for name, section in self._located("crossings", 1):
             draft.add(Crossing(name.text, section, name.place))
-            ports |= {f"{name.text}.{theirs}": Port("crossing", name.text, ours) for theirs, ours in _CROSSING_LEGS.items()}
+            ports |= {
+                f"{name.text}.{theirs}": Port("crossing", name.text, ours) for theirs, ours in _CROSSING_LEGS.items()
+            }
         for block, segments in blocks.items():
             draft.add(*(Section(word.text, place=word.place) for word in segments))
             for rear, beyond in pairwise(segments):
@@ -125,11 +145,11 @@ class Config:
         for end in ends.values():
             across[end] = draft.join(end, Port("buffer")).beyond
         for word, end in posts:
-            name = self.composites.get(word.text, word.text)
-            if name not in self.signal_kinds:
-                raise _error(word, f"there is no signal {name}", did_you_mean(name, self.signal_kinds))
-            if self.signal_kinds[name] in _STOPPING and end in across:
-                draft.add(Signal(name, Joint(end, across[end]), place=word.place))
+            signal = self.composites.get(word.text, word.text)
+            if signal not in self.signal_kinds:
+                raise _error(word, f"there is no signal {signal}", did_you_mean(signal, self.signal_kinds))
+            if self.signal_kinds[signal] in _STOPPING and end in across:
+                draft.add(Signal(signal, Joint(end, across[end]), place=word.place))
         self._lengths(draft)
         idle = [name for name in self.signal_kinds if name not in draft.signals]
         return [f"{listed(ends)} join nothing, and were taken to be buffers"] * bool(ends) + [

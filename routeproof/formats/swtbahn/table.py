@@ -50,13 +50,17 @@ def _entry(items: list[Any], lines: list[int], file: str) -> _Entry:
     entry = _Entry(dict(zip(keys, items[1::2], strict=True)), dict(zip(keys, lines[::2], strict=True)))
     if len(entry.fields) < len(keys):
         twice = next(key for key in keys if keys.count(key) > 1)
-        raise InputError(Diagnostic("repeated", f"`{twice}` is given twice", Place(file, entry.lines[twice]), "keep one"))
+        raise InputError(
+            Diagnostic("repeated", f"`{twice}` is given twice", Place(file, entry.lines[twice]), "keep one")
+        )
     return entry
 
 
 def routes(text: str, file: str, config: Config) -> Iterator[Route]:
     def problem(entry: _Entry, key: str, message: str) -> InputError:
-        return InputError(Diagnostic("swtbahn", message, Place(file, entry.lines.get(key, min(entry.lines.values(), default=0)))))
+        return InputError(
+            Diagnostic("swtbahn", message, Place(file, entry.lines.get(key, min(entry.lines.values(), default=0))))
+        )
 
     def word(entry: _Entry, key: str) -> str:
         value = entry.fields.get(key)
@@ -85,7 +89,14 @@ def routes(text: str, file: str, config: Config) -> Iterator[Route]:
         path, signals = ([word(item, "id") for item in entries(row, key)] for key in ("path", "signals"))
         entry, exit = word(row, "source"), word(row, "destination")
         inner = [name for name in path if name in config.signal_kinds] or [s for s in signals if s not in (entry, exit)]
-        keys = {"clear": "path", "points": "points", "conflicts": "conflicts", "from": "source", "to": "destination", "via": "path"}
+        keys = {
+            "clear": "path",
+            "points": "points",
+            "conflicts": "conflicts",
+            "from": "source",
+            "to": "destination",
+            "via": "path",
+        }
         yield Route(
             word(row, "id"),
             entry,

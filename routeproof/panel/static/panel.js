@@ -85,7 +85,7 @@ function show(fresh) {
   document.title = $("station").textContent = state.station;
   $("plan").innerHTML = state.plan;  // SVG that the server has escaped
   const size = $("plan").firstChild.getAttribute("viewBox").split(" ").map(Number);
-  if (String(size) !== String(whole)) box = (whole = size).map((value, i) => i === 2 ? Math.min(value, 1800) : value);
+  if (String(size) !== String(whole)) box = (whole = size).map((value, i) => i === 2 ? Math.min(value, 1400) : value);
   look(box);
   if (state.problems.length) tell(["The saved file cannot be read, so this is the station as it was.", ...state.problems].join("\n"), "breach");
   else if (state.refused) tell(state.refused, "refusal");

@@ -27,7 +27,9 @@ class Table:
         for state in self.states.values():
             for leg, signal in enumerate(state.row.route.signals):
                 self.at_signal[signal].append((state, leg))
-        self.showing = Bits({s: self.system.any([st.shows[leg] for st, leg in uses]) for s, uses in self.at_signal.items()})
+        self.showing = Bits(
+            {s: self.system.any([st.shows[leg] for st, leg in uses]) for s, uses in self.at_signal.items()}
+        )
 
     def reserved(self, section: str) -> int:
         overlaps = [lock.held for lock in self.holders.overlap_locks.get(section, ())]
@@ -78,7 +80,9 @@ class Table:
             astray = [self.showing[signal] ^ 1]
             for state, leg in self.at_signal[signal]:
                 astray.append(system.both(state.shows[leg], self._leads(signal, leg_ends(state.row.route)[leg]) ^ 1))
-            yield Goal("proceed-only-on-set-path", f"signal {signal}", system.both(now.proceed[signal], system.any(astray)) ^ 1)
+            yield Goal(
+                "proceed-only-on-set-path", f"signal {signal}", system.both(now.proceed[signal], system.any(astray)) ^ 1
+            )
         for element, blocked in self.blocked.items():
             kind, _, name = element.partition(" ")
             if kind == "section":
@@ -93,7 +97,9 @@ class Table:
         if not layout.runs[start]:
             end = layout.joints[start].beyond
             return TRUE if end.kind == goal.kind and goal.name in ("", end.name) else FALSE
-        return self.world.now.lie.ahead(start, goal, lambda j: TRUE if ends_at(layout.track, layout.joints[j], goal) else FALSE)
+        return self.world.now.lie.ahead(
+            start, goal, lambda j: TRUE if ends_at(layout.track, layout.joints[j], goal) else FALSE
+        )
 
     def atom(self, atom: Atom) -> int:
         if atom.kind == "point":

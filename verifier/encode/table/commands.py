@@ -51,7 +51,10 @@ class Commands:
 
     def _block(self, element: str, was: int) -> int:
         kind, _, name = element.partition(" ")
-        asked, refused = self._command(f"block-{kind}", name), FALSE if kind == "point" else self._holders.listing[element]
+        asked, refused = (
+            self._command(f"block-{kind}", name),
+            FALSE if kind == "point" else self._holders.listing[element],
+        )
         return self.system.choose(was, asked ^ 1, self.system.both(asked, refused ^ 1))
 
     def _route(self, state: State) -> State:
@@ -106,7 +109,9 @@ class Commands:
             against += [self._blocked[f"signal {name}"] for name in route.signals]
             against += [self._blocked[f"section {name}"] for name in row.listed]
         for line, direction in route.directions:
-            in_use = self.system.any((holders.lines[line], *map(self._shown.__getitem__, self._station.lines[line].sections)))
+            in_use = self.system.any(
+                (holders.lines[line], *map(self._shown.__getitem__, self._station.lines[line].sections))
+            )
             against.append(self.system.both(self._world.down[line] ^ (direction == "down"), in_use))
         if len(set(route.directions)) > len(dict(route.directions)):
             against.append(TRUE)
@@ -130,7 +135,9 @@ class Commands:
             against.append(self._held_by_others(name, row.route.exit))
             if not self._station.shared_overlaps:
                 locks = self._holders.overlap_locks[name]
-                against += [lock.held for lock in locks if not follow_on(row, lock.row) and not follow_on(lock.row, row)]
+                against += [
+                    lock.held for lock in locks if not follow_on(row, lock.row) and not follow_on(lock.row, row)
+                ]
         return self.system.all([literal ^ 1 for literal in against] + self._can_have(wants))
 
     def _held_by_others(self, section: str, exit: Exit) -> int:

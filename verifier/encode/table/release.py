@@ -11,7 +11,9 @@ def release(state: State, detection: Detection, had_proceed: Bits) -> State:
     system, shown, row = detection.system, detection.shown, state.row
     route, both, either, every = row.route, system.both, system.either, system.all
     armed = [either(state.shows[0], state.cancelled), *state.shows[1:]]
-    passed = [either(was, both(on, detection.rose(s))) for was, on, s in zip(state.passed, armed, row.beyond, strict=True)]
+    passed = [
+        either(was, both(on, detection.rose(s))) for was, on, s in zip(state.passed, armed, row.beyond, strict=True)
+    ]
     entered = passed[0]
 
     cancelled, timed_out = both(state.cancelled, entered ^ 1), FALSE

@@ -45,7 +45,9 @@ class Row:
         self.place = {name: index for index, name in enumerate(route.lock)}
         # For each point and level crossing, the place in `lock` of the section that it goes with, if any.
         named = dict(reversed(route.release_after))
-        listed = {point: self._goes_with(named.get(point), self._station.points[point].section) for point, _ in settings}
+        listed = {
+            point: self._goes_with(named.get(point), self._station.points[point].section) for point, _ in settings
+        }
         self.point_goes = {
             point: listed[point] if point in listed else _latest(listed[p] for p in track.couples[point] if p in listed)
             for point in self.wants.points
@@ -59,11 +61,15 @@ class Row:
         return self.place.get(own) if self.route.sectional else None
 
     def behind(self, leg: int) -> tuple[set[str], set[str]]:
-        """The sections and the points that lie on the path only before one of the route's signals, and are freed there."""
+        """The sections and the points that lie on the path only before one of the route's signals, and are freed
+        there.
+        """
         before = [run for runs in self.legs[:leg] for run in runs]
         after = self.runs[len(before) :]
         ahead = {run.section for run in after}
-        needed = {p for run in after for p, _ in run.way.settings} | {p for p, name in self.route.release_after if name in ahead}
+        needed = {p for run in after for p, _ in run.way.settings} | {
+            p for p, name in self.route.release_after if name in ahead
+        }
         return {run.section for run in before} - ahead, {p for run in before for p, _ in run.way.settings} - needed
 
 

@@ -16,7 +16,9 @@ from verifier.wording import listed
 
 
 def library_of(text: str, file: str) -> Library:
-    library: Library = read_library(text, file) if text.lstrip().startswith("<") else st.parse(text, Place(file, 1), "library")
+    library: Library = (
+        read_library(text, file) if text.lstrip().startswith("<") else st.parse(text, Place(file, 1), "library")
+    )
     return library
 
 
@@ -28,10 +30,22 @@ def read_program(text: str, file: str, unit: str | None = None) -> Program:
             return read_circuit(text, file, PurePath(file).stem)
         library = library_of(text, file)
         units, names = list(library.units.values()), [u.name for u in library.units.values()]
-        chosen = [u for u in units if u.name.casefold() == unit.casefold()] if unit else [u for u in units if u.kind == "program"] or units
+        chosen = (
+            [u for u in units if u.name.casefold() == unit.casefold()]
+            if unit
+            else [u for u in units if u.kind == "program"] or units
+        )
         if len(chosen) != 1:
-            message = f"there is no unit {unit}" if unit else "there are several units here" if units else "there is no PROGRAM here"
-            hint = did_you_mean(unit or "", names) or (f"name one of {listed(names, 'or')}, with `unit NAME` or FILE#NAME" if names else "")
+            message = (
+                f"there is no unit {unit}"
+                if unit
+                else "there are several units here"
+                if units
+                else "there is no PROGRAM here"
+            )
+            hint = did_you_mean(unit or "", names) or (
+                f"name one of {listed(names, 'or')}, with `unit NAME` or FILE#NAME" if names else ""
+            )
             raise error(Place(file), message, hint)
         return Flattener(library, chosen[0]).flatten()
     except InputError as problem:

@@ -1,14 +1,42 @@
-"""A ladder or function-block diagram as statements. Each element is worked out once a scan, before those that it feeds."""
+"""A ladder or function-block diagram as statements.
+
+Each element is worked out once a scan, before those that it feeds.
+"""
 
 from dataclasses import replace
 
 from dsl.diagnostics import Place
 from dsl.xmltree import Node
 from verifier.logic.read import st
-from verifier.logic.read.syntax import Argument, Assign, Call, Declaration, If, Line, Literal, Name, Shape, Term, Unit, applied, error, refusal
+from verifier.logic.read.syntax import (
+    Argument,
+    Assign,
+    Call,
+    Declaration,
+    If,
+    Line,
+    Literal,
+    Name,
+    Shape,
+    Term,
+    Unit,
+    applied,
+    error,
+    refusal,
+)
 
 SINKS = ("coil", "outVariable", "inOutVariable", "block")
-KNOWN = (*SINKS, "contact", "inVariable", "leftPowerRail", "rightPowerRail", "connector", "continuation", "comment", "vendorElement")
+KNOWN = (
+    *SINKS,
+    "contact",
+    "inVariable",
+    "leftPowerRail",
+    "rightPowerRail",
+    "connector",
+    "continuation",
+    "comment",
+    "vendorElement",
+)
 DEPTH = 150
 
 
@@ -33,12 +61,19 @@ class Diagram:
             except ValueError:
                 raise error(self.unit.place, f"a `{attribute}` in {self.unit.name} is not a number") from None
 
-        fed = {c.get("refLocalId") for node in self.elements.values() if node.tag != "rightPowerRail" for c in node.all("connection")}
+        fed = {
+            c.get("refLocalId")
+            for node in self.elements.values()
+            if node.tag != "rightPowerRail"
+            for c in node.all("connection")
+        }
         sinks = [node for node in self.elements.values() if node.tag in SINKS]
         if sinks and all(number(node, "executionOrderId") for node in sinks):
             sinks.sort(key=lambda node: number(node, "executionOrderId"))
         else:
-            sinks = [node for node in sinks if node.tag != "block" or node.get("localId") not in fed] + [n for n in sinks if n.tag == "block"]
+            sinks = [node for node in sinks if node.tag != "block" or node.get("localId") not in fed] + [
+                n for n in sinks if n.tag == "block"
+            ]
             last = len(sinks) - sum(node.tag == "block" for node in self.elements.values())
             sinks[:last] = sorted(sinks[:last], key=lambda node: number(node.child("position"), "y"))
         for node in sinks:
@@ -65,7 +100,9 @@ class Diagram:
         for connection in point.all("connection") if point else ():
             source = self.elements.get(connection.get("refLocalId"))
             if source is None:
-                raise error(connection.place, f"there is no element {connection.get('refLocalId')} for this wire to come from")
+                raise error(
+                    connection.place, f"there is no element {connection.get('refLocalId')} for this wire to come from"
+                )
             pins, pin = self._work(source), connection.get("formalParameter").casefold()
             if source.tag == "block" and source.get("instanceName") and pin and pin not in pins:
                 pins = {pin: Name((source.get("instanceName"), pin), source.place)}
@@ -84,7 +121,9 @@ class Diagram:
             value = applied("not", node.place, value)
         if (edge := node.get(f"edge{suffix}", "none")) != "none":
             name = f"edge#{len(self.unit.declarations)}"
-            self.unit.declarations.append(Declaration(name, "var", Shape("R_TRIG" if edge == "rising" else "F_TRIG", node.place), node.place))
+            self.unit.declarations.append(
+                Declaration(name, "var", Shape("R_TRIG" if edge == "rising" else "F_TRIG", node.place), node.place)
+            )
             self.statements.append(Call(name, (Argument("CLK", value),), self._place(node)))
             value = Name((name, "Q"), node.place)
         if node.get(f"storage{suffix}", "none") != "none" and node.tag not in SINKS:
@@ -110,9 +149,16 @@ class Diagram:
             case "inVariable":
                 return self._wire(self._modified(self._text(node, "expression"), node), node)
             case "contact":
-                return self._wire(applied("and", node.place, self._needed(node), self._modified(self._text(node, "variable"), node)), node)
+                return self._wire(
+                    applied("and", node.place, self._needed(node), self._modified(self._text(node, "variable"), node)),
+                    node,
+                )
             case "continuation":
-                ends = [other for other in self.elements.values() if other.tag == "connector" and other.get("name") == node.get("name")]
+                ends = [
+                    other
+                    for other in self.elements.values()
+                    if other.tag == "connector" and other.get("name") == node.get("name")
+                ]
                 if len(ends) != 1:
                     raise error(node.place, f"there must be one connector named {node.get('name')}")
                 return self._needed(ends[0])
@@ -122,7 +168,10 @@ class Diagram:
 
     def _store(self, node: Node) -> Term:
         power, suffix = self._wire(self._needed(node), node), "In" if node.tag == "inOutVariable" else ""
-        target, value = self._text(node, "variable" if node.tag == "coil" else "expression"), self._modified(power, node, suffix)
+        target, value = (
+            self._text(node, "variable" if node.tag == "coil" else "expression"),
+            self._modified(power, node, suffix),
+        )
         if not isinstance(target, Name):
             raise error(node.place, f"this {node.tag} does not name a variable")
         if (storage := node.get(f"storage{suffix}", "none")) == "none":
@@ -141,7 +190,9 @@ class Diagram:
         arguments = [Argument(pin.get("formalParameter"), self._modified(value, pin)) for pin, value in given if value]
         enabled = next((a.value for a in arguments if a.name.upper() == "EN"), Literal(True, node.place))
         instance = node.get("instanceName")
-        call = Call(instance or node.get("typeName"), tuple(a for a in arguments if a.name.upper() != "EN"), self._place(node))
+        call = Call(
+            instance or node.get("typeName"), tuple(a for a in arguments if a.name.upper() != "EN"), self._place(node)
+        )
         if instance:
             self.statements.append(If(((enabled, (call,)),)))
         elif not (isinstance(enabled, Literal) and enabled.value):
@@ -153,6 +204,8 @@ class Diagram:
                 value = self._modified(Name((instance, name), node.place) if instance else call, pin)
                 outputs[name.casefold()] = self._wire(value, node)
                 for expression in pin.all("expression"):
-                    if expression.text.strip() and isinstance(target := st.parse(expression.text, pin.place, "term"), Name):
+                    if expression.text.strip() and isinstance(
+                        target := st.parse(expression.text, pin.place, "term"), Name
+                    ):
                         self.statements.append(Assign(target, outputs[name.casefold()]))
         return outputs | {"eno": enabled}

@@ -11,7 +11,21 @@ from verifier.logic.interpret import stored
 from verifier.logic.program import BOOL, Assignment, Choice, Program, Role, Statement, Timer, Type, Variable
 from verifier.logic.read import st
 from verifier.logic.read.operators import ARITY, NUMBER, OTHER_TYPES, TIME, TYPES, Typed, apply, converted, is_integer
-from verifier.logic.read.syntax import Assign, Call, Declaration, If, Library, Line, Literal, Name, Shape, Term, Unit, error, refusal
+from verifier.logic.read.syntax import (
+    Assign,
+    Call,
+    Declaration,
+    If,
+    Library,
+    Line,
+    Literal,
+    Name,
+    Shape,
+    Term,
+    Unit,
+    error,
+    refusal,
+)
 from verifier.wording import listed
 
 DEPTH, STATEMENTS = 100, 500_000
@@ -21,7 +35,9 @@ _ORDER = {"sel": ("g", "in0", "in1"), "limit": ("mn", "in", "mx")}
 
 @cache
 def _standard() -> Library:
-    library: Library = st.parse(Path(__file__).with_name("standard.st").read_text(encoding="utf-8"), Place("", 1), "library")
+    library: Library = st.parse(
+        Path(__file__).with_name("standard.st").read_text(encoding="utf-8"), Place("", 1), "library"
+    )
     return library
 
 
@@ -63,11 +79,19 @@ class Flattener:
                 self._lookup(main, key, declaration.place)
         program.body = self._lines(main, main.unit.body)
         for scope in self._timers:
-            preset, (elapsed, running, instant) = self._preset(f"{scope.prefix}PT", set()), (scope.prefix + n for n in ("elapsed", "running", "instant"))
+            preset, (elapsed, running, instant) = (
+                self._preset(f"{scope.prefix}PT", set()),
+                (scope.prefix + n for n in ("elapsed", "running", "instant")),
+            )
             program.variables[elapsed] = program.variables[elapsed]._replace(role="chance")
             program.variables[instant] = program.variables[instant]._replace(role="scratch", initial=int(not preset))
             program.timers[scope.prefix[:-1]] = Timer(scope.unit.name, preset, elapsed, running)
-        plain = [d.name for scope in (main, self.globals) for d in scope.declared.values() if d.block == "var" and not d.shape.initial]
+        plain = [
+            d.name
+            for scope in (main, self.globals)
+            for d in scope.declared.values()
+            if d.block == "var" and not d.shape.initial
+        ]
         if never := [name for name in plain if name in program.variables and name not in self.assigned]:
             program.variables |= {name: program.variables[name]._replace(role="input") for name in never}
             program.notes.append(f"{listed(never)} are never assigned, and were taken to be inputs")
@@ -84,7 +108,9 @@ class Flattener:
         if shape.trouble or depth > DEPTH:
             raise shape.trouble or error(shape.place, "this type is defined by itself")
         if shape.members:
-            return Type(name, max(1, (len(shape.members) - 1).bit_length()), 0, len(shape.members) - 1, members=shape.members), shape.initial
+            return Type(
+                name, max(1, (len(shape.members) - 1).bit_length()), 0, len(shape.members) - 1, members=shape.members
+            ), shape.initial
         if key in self.library.types:
             kind, initial = self._shape(scope, self.library.types[key], shape.name.upper(), depth + 1)
         elif found := TYPES.get(key) or self.library.units.get(key) or _standard().units.get(key):
@@ -92,7 +118,11 @@ class Flattener:
         elif key in OTHER_TYPES:
             raise refusal(shape.place, shape.name.upper())
         else:
-            raise error(shape.place, f"there is no type or function block {shape.name}", did_you_mean(shape.name, (*TYPES, *self.library.units)))
+            raise error(
+                shape.place,
+                f"there is no type or function block {shape.name}",
+                did_you_mean(shape.name, (*TYPES, *self.library.units)),
+            )
         if shape.bounds:
             low, high = (self._constant(scope, bound, NUMBER) for bound in shape.bounds)
             if isinstance(kind, Unit) or not is_integer(kind) or not kind.low <= low <= high <= kind.high:
@@ -114,7 +144,12 @@ class Flattener:
             return None if scope is self.globals or scope.standard else self._lookup(self.globals, key, place)
         name, block, top = scope.prefix + declaration.name, declaration.block, scope in (self.main, self.globals)
         if (block == "in_out" and not top) or name in self.program.variables:
-            raise error(place, f"{name} has the name of a global" if name in self.program.variables else f"{name} is not given in this call")
+            raise error(
+                place,
+                f"{name} has the name of a global"
+                if name in self.program.variables
+                else f"{name} is not given in this call",
+            )
         kind, initial = self._shape(scope, declaration.shape, name)
         if isinstance(kind, Unit):
             if kind.kind != "function_block" or scope.unit.kind == "function" or initial or scope.depth > DEPTH:
@@ -124,14 +159,18 @@ class Flattener:
             for part in instance.declared if instance.standard else ():
                 self._lookup(instance, part, place)
         elif kind == TIME:
-            self._times[name] = [Typed(0, TIME)] if top and block == "input" else [self._term(scope, initial, [])] if initial else []
+            self._times[name] = (
+                [Typed(0, TIME)] if top and block == "input" else [self._term(scope, initial, [])] if initial else []
+            )
             scope.bound[key] = Typed(name, TIME)
         else:
             value = stored(self._constant(scope, initial, kind), kind) if initial else 0
             scope.bound[key] = Typed(value if block == "constant" else name, kind)
             if block != "constant":
                 roles: dict[str, Role] = {"input": "input", "in_out": "input", "output": "output"} if top else {}
-                role = roles.get(block) or ("scratch" if block == "temp" or (scope.unit.kind == "function" and not top) else "memory")
+                role = roles.get(block) or (
+                    "scratch" if block == "temp" or (scope.unit.kind == "function" and not top) else "memory"
+                )
                 ours = (scope.standard and block != "output") or (scope.unit.kind == "function" and not top)
                 self.program.variables[name] = Variable(kind, role, value, declaration.place, ours or "#" in name)
         return scope.bound[key]
@@ -145,7 +184,11 @@ class Flattener:
             if isinstance(found, Scope) and found.standard and key == "et":
                 raise refusal(name.place, "a timer's elapsed time ET")
             key = _PINS.get(key, key) if isinstance(found, Scope) and found.standard else key
-            if not isinstance(found, Scope) or key not in found.declared or (found.standard and found.declared[key].block == "var"):
+            if (
+                not isinstance(found, Scope)
+                or key not in found.declared
+                or (found.standard and found.declared[key].block == "var")
+            ):
                 raise error(name.place, f"{name.parts[0]} has no {part}")
             found = self._lookup(found, key, name.place)
         assert found is not None
@@ -155,11 +198,17 @@ class Flattener:
         *owner, last = (part.casefold() for part in name.parts)
         shapes = [(key.upper(), shape) for key, shape in self.library.types.items() if owner in ([], [key])]
         shapes += [(scope.prefix + d.name, d.shape) for d in scope.declared.values() if not owner]
-        kinds = [self._shape(scope, shape, title)[0] for title, shape in shapes if last in map(str.casefold, shape.members)]
+        kinds = [
+            self._shape(scope, shape, title)[0] for title, shape in shapes if last in map(str.casefold, shape.members)
+        ]
         kinds = [expected] if expected in kinds else kinds
         if len(kinds) != 1 or not isinstance(kinds[0], Type):
             message = f"{'.'.join(name.parts)} is {'a member of several types' if kinds else 'not declared'}"
-            raise error(name.place, message, "" if kinds else did_you_mean(name.parts[0], (d.name for d in scope.declared.values())))
+            raise error(
+                name.place,
+                message,
+                "" if kinds else did_you_mean(name.parts[0], (d.name for d in scope.declared.values())),
+            )
         return Typed([member.casefold() for member in kinds[0].members].index(last), kinds[0])
 
     def _term(self, scope: Scope, term: Term, before: list[Statement], expected: Type | None = None) -> Typed:
@@ -176,7 +225,9 @@ class Flattener:
         key = term.name.casefold()
         if key in ARITY:
             order, operands = _ORDER.get(key, ()), list[Typed]()
-            for argument in sorted(term.arguments, key=lambda a: order.index(a.name.casefold()) if a.name.casefold() in order else 0):
+            for argument in sorted(
+                term.arguments, key=lambda a: order.index(a.name.casefold()) if a.name.casefold() in order else 0
+            ):
                 operands.append(self._term(scope, argument.value, before, operands[-1].type if operands else None))
             if key in ("min", "max", "abs", "limit"):  # These use an operand twice.
                 operands = [self._kept(operand, before, term.place) for operand in operands]
@@ -184,7 +235,9 @@ class Flattener:
         elif (unit := self.library.units.get(key)) and unit.kind == "function":
             self._count += 1
             inner = Scope(unit, f"{unit.name}#{self._count}.", scope.depth + 1)
-            if any(d.block in ("in_out", "external") for d in unit.declarations) or any(a.output for a in term.arguments):
+            if any(d.block in ("in_out", "external") for d in unit.declarations) or any(
+                a.output for a in term.arguments
+            ):
                 raise refusal(term.place, "a function with side effects")
             before += self._call(scope, inner, term)
             result = self._term(inner, Name((unit.name,), term.place), before)
@@ -204,7 +257,9 @@ class Flattener:
     def _enter(self, place: Place) -> None:
         self._depth, self._count = self._depth + 1, self._count + 1
         if self._depth > DEPTH or self._count > STATEMENTS:
-            raise error(place, f"this calls itself, or is over the limits of {DEPTH} levels and {STATEMENTS:,} operations")
+            raise error(
+                place, f"this calls itself, or is over the limits of {DEPTH} levels and {STATEMENTS:,} operations"
+            )
 
     def _assign(self, scope: Scope, target: Typed | Scope, value: Term, place: Place, into: list[Statement]) -> None:
         if isinstance(target, Scope) or not isinstance(target.value, str):
@@ -226,7 +281,9 @@ class Flattener:
             if output and isinstance(value, Name):
                 later.append((value, name))
             elif key not in inputs:
-                raise error(call.place, f"{inner.unit.name} has no input {name or index + 1}", did_you_mean(name, inputs))
+                raise error(
+                    call.place, f"{inner.unit.name} has no input {name or index + 1}", did_you_mean(name, inputs)
+                )
             elif inner.declared[key].block == "in_out":
                 if not isinstance(value, Name):
                     raise error(call.place, f"{name} must be given a variable")
@@ -234,7 +291,11 @@ class Flattener:
             else:
                 self._assign(scope, self._name(inner, Name((key,), call.place)), value, call.place, statements)
         temporary = [self._lookup(inner, key, call.place) for key, d in inner.declared.items() if d.block == "temp"]
-        statements += [Assignment(t.value, self.program.variables[t.value].initial) for t in temporary if isinstance(t, Typed) and isinstance(t.value, str) and t.type != TIME]
+        statements += [
+            Assignment(t.value, self.program.variables[t.value].initial)
+            for t in temporary
+            if isinstance(t, Typed) and isinstance(t.value, str) and t.type != TIME
+        ]
         self._caller = call.place
         statements += self._lines(inner, inner.unit.body)
         for target, name in later:
@@ -244,9 +305,17 @@ class Flattener:
     def _lines(self, scope: Scope, lines: Iterable[Line]) -> list[Statement]:
         statements: list[Statement] = []
         for line in lines:
-            self._enter(line.branches[0][0].place if isinstance(line, If) else line.place if isinstance(line, Call) else line.target.place)
+            self._enter(
+                line.branches[0][0].place
+                if isinstance(line, If)
+                else line.place
+                if isinstance(line, Call)
+                else line.target.place
+            )
             if isinstance(line, Assign) and line.declares:
-                scope.bound[line.target.parts[0]] = self._kept(self._term(scope, line.value, statements), statements, line.target.place)
+                scope.bound[line.target.parts[0]] = self._kept(
+                    self._term(scope, line.value, statements), statements, line.target.place
+                )
             elif isinstance(line, Assign):
                 if scope.unit.kind == "function" and line.target.parts[0].casefold() not in scope.declared:
                     raise refusal(line.target.place, "a function with side effects")

@@ -16,7 +16,29 @@ TYPES = {"bool": BOOL, "time": TIME}
 for _name, _bits in (("SINT", 8), ("INT", 16), ("DINT", 32)):
     TYPES[_name.lower()] = Type(_name, _bits, -(1 << _bits - 1), (1 << _bits - 1) - 1, True)
     TYPES[f"u{_name.lower()}"] = Type(f"U{_name}", _bits, 0, (1 << _bits) - 1)
-OTHER_TYPES = "real lreal string wstring char wchar byte word dword lword lint ulint date tod dt ltime time_of_day date_and_time ctu ctd ctud".split()
+OTHER_TYPES = [
+    "real",
+    "lreal",
+    "string",
+    "wstring",
+    "char",
+    "wchar",
+    "byte",
+    "word",
+    "dword",
+    "lword",
+    "lint",
+    "ulint",
+    "date",
+    "tod",
+    "dt",
+    "ltime",
+    "time_of_day",
+    "date_and_time",
+    "ctu",
+    "ctd",
+    "ctud",
+]
 ARITY = {"not": 1, "move": 1, "abs": 1, "sub": 2, "div": 2, "mod": 2, "ne": 2, "sel": 3, "limit": 3}
 ARITY |= dict.fromkeys(("and", "or", "xor", "add", "mul", "min", "max", "eq", "lt", "le", "gt", "ge"), 0)  # any number
 
@@ -66,7 +88,9 @@ def apply(name: str, operands: Sequence[Typed], place: Place) -> Typed:
     values = [converted(operand, NUMBER, place) for operand in operands]
     if name in ("lt", "le", "gt", "ge"):
         tests = [operation("<", *(pair if name in ("lt", "ge") else pair[::-1])) for pair in pairwise(values)]
-        return Typed(operation("and", *(test if name in ("lt", "gt") else operation("not", test) for test in tests)), BOOL)
+        return Typed(
+            operation("and", *(test if name in ("lt", "gt") else operation("not", test) for test in tests)), BOOL
+        )
     if name in ("div", "mod") and not (isinstance(values[1], int) and values[1] > 0):
         raise refusal(place, "division by anything but a constant above zero")
     return Typed(_arithmetic(name, values), NUMBER)

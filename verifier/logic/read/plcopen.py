@@ -44,9 +44,13 @@ def _shape(owner: Node, tag: str) -> Shape:
         if node.tag == "enum":
             if any(value.get("value") not in ("", str(index)) for index, value in enumerate(node.all("value"))):
                 raise refusal(node.place, "an enumeration with numbers of its own")
-            return Shape("", node.place, members=tuple(value.get("name") for value in node.all("value")), initial=initial)
+            return Shape(
+                "", node.place, members=tuple(value.get("name") for value in node.all("value")), initial=initial
+            )
         if limits := node.child("range"):
-            return _shape(node, "baseType")._replace(bounds=(_term(limits, "lower"), _term(limits, "upper")), initial=initial)
+            return _shape(node, "baseType")._replace(
+                bounds=(_term(limits, "lower"), _term(limits, "upper")), initial=initial
+            )
         return Shape(node.get("name") or node.tag, node.place, initial=initial)
     except InputError as problem:
         return Shape("", node.place, trouble=problem)
@@ -55,7 +59,12 @@ def _shape(owner: Node, tag: str) -> Shape:
 def _declarations(group: Node) -> list[Declaration]:
     block = "constant" if group.get("constant") == "true" and BLOCKS[group.tag] == "var" else BLOCKS[group.tag]
     return [
-        Declaration(node.get("name"), {"%I": "input", "%Q": "output"}.get(node.get("address")[:2].upper(), block), _shape(node, "type"), node.place)
+        Declaration(
+            node.get("name"),
+            {"%I": "input", "%Q": "output"}.get(node.get("address")[:2].upper(), block),
+            _shape(node, "type"),
+            node.place,
+        )
         for node in group.children
         if node.tag == "variable"
     ]

@@ -8,7 +8,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from dsl.diagnostics import Place, did_you_mean
+from dsl.diagnostics import NOWHERE, Place, did_you_mean
 from verifier.logic.program import BOOL, Assignment, Expression, Operation, Program, Variable
 from verifier.logic.read import st
 from verifier.logic.read.operators import operation
@@ -16,7 +16,9 @@ from verifier.logic.read.syntax import Literal, Name, Term, error
 
 MOST_RELAYS, MOVES_EACH, DEPTH = 200, 3, 100
 _LIST = re.compile(r"(input|output)s?\s+(.+)", re.IGNORECASE)
-_RELAY = re.compile(r"(relay|latched)\s+(\w+)\s*((?:,?\s*(?:slow to pick|slow to drop|starts up))*)\s*=(.+)", re.IGNORECASE | re.DOTALL)
+_RELAY = re.compile(
+    r"(relay|latched)\s+(\w+)\s*((?:,?\s*(?:slow to pick|slow to drop|starts up))*)\s*=(.+)", re.IGNORECASE | re.DOTALL
+)
 
 
 class Relay(NamedTuple):
@@ -34,11 +36,15 @@ def read_circuit(text: str, file: str, title: str) -> Program:
             raise error(variable.place, f"`{name}` is declared twice, or is not a name")
         program.variables[name] = variable
 
-    for found in re.finditer(r"\S(?:[^\n]|\n(?=\s*(?i:and|or|reset)\b)|(?<=,)\n)*", code := re.sub(r"[ \t]*#.*", "", text)):
+    for found in re.finditer(
+        r"\S(?:[^\n]|\n(?=\s*(?i:and|or|reset)\b)|(?<=,)\n)*", code := re.sub(r"[ \t]*#.*", "", text)
+    ):
         place, line = Place(file, code.count("\n", 0, found.start()) + 1), found[0]
         if names := _LIST.fullmatch(" ".join(line.split())):
             for name in map(str.strip, names[2].split(",")):
-                declare(name, Variable(BOOL, "input", 0, place)) if names[1].lower() == "input" else outputs.append(Name((name,), place))
+                declare(name, Variable(BOOL, "input", 0, place)) if names[1].lower() == "input" else outputs.append(
+                    Name((name,), place)
+                )
         elif relay := _RELAY.fullmatch(line):
             coils = re.fullmatch(r"\s*set\b(.+?),?\s*\breset\b(.+)", relay[4], re.IGNORECASE | re.DOTALL)
             if bool(coils) != (relay[1].lower() == "latched"):
@@ -47,7 +53,11 @@ def read_circuit(text: str, file: str, title: str) -> Program:
             terms = [st.parse(part, place, "term") for part in (coils.groups() if coils else [relay[4]])]
             relays[relay[2]] = Relay(terms[0], terms[1] if coils else None, relay[3].lower(), place)
         else:
-            raise error(place, "this is no line of a relay circuit", "write `input A, B`, `output X` or `relay X slow to drop = A and not B`")
+            raise error(
+                place,
+                "this is no line of a relay circuit",
+                "write `input A, B`, `output X` or `relay X slow to drop = A and not B`",
+            )
     if not 0 < len(relays) <= MOST_RELAYS:
         raise error(Place(file), f"a circuit needs from 1 to {MOST_RELAYS} relays")
     for output in outputs:
@@ -61,7 +71,11 @@ def read_circuit(text: str, file: str, title: str) -> Program:
 def _known(program: Program, name: Name) -> str:
     found = program.find(".".join(name.parts))
     if found is None:
-        raise error(name.place, f"there is no input or relay {'.'.join(name.parts)}", did_you_mean(name.parts[0], program.variables))
+        raise error(
+            name.place,
+            f"there is no input or relay {'.'.join(name.parts)}",
+            did_you_mean(name.parts[0], program.variables),
+        )
     return found
 
 
@@ -88,7 +102,7 @@ def _settle(program: Program, relays: Mapping[str, Relay]) -> None:
         if reset:
             fed[name] = operation("if", operation("xor", fed[name], _contacts(program, reset)), fed[name], name)
 
-    def let(name: str, value: Expression, place: Place = Place()) -> str:
+    def let(name: str, value: Expression, place: Place = NOWHERE) -> str:
         program.variables.setdefault(name, Variable(BOOL, "scratch", hidden=True))
         program.body.append(Assignment(name, value, place))
         return name
@@ -97,17 +111,34 @@ def _settle(program: Program, relays: Mapping[str, Relay]) -> None:
         """Returns, for each relay, the variable that says that it still wants to change."""
         coils = {name: _renamed(value, state) for name, value in fed.items()}
         for move in range(1, MOVES_EACH * len(relays) + 2):
-            wants = {name: let(f"{name} wants {lagging}", operation("xor", coils[name], state[name])) for name in relays}
+            wants = {
+                name: let(f"{name} wants {lagging}", operation("xor", coils[name], state[name])) for name in relays
+            }
             if move > MOVES_EACH * len(relays):
                 return wants
-            slow = {n: operation("if", state[n], int("to drop" in r.traits), int("to pick" in r.traits)) for n, r in relays.items()}
-            quick = let("a quick one wants", operation("or", *(operation("and", wants[n], operation("not", slow[n])) for n in relays)))
-            able = {n: let(f"{n} is able", operation("and", wants[n], operation("not", operation("and", slow[n], quick)))) for n in relays}
+            slow = {
+                n: operation("if", state[n], int("to drop" in r.traits), int("to pick" in r.traits))
+                for n, r in relays.items()
+            }
+            quick = let(
+                "a quick one wants",
+                operation("or", *(operation("and", wants[n], operation("not", slow[n])) for n in relays)),
+            )
+            able = {
+                n: let(f"{n} is able", operation("and", wants[n], operation("not", operation("and", slow[n], quick))))
+                for n in relays
+            }
             if lagging:
                 lags = {name: f"{name} lags in move {move}" for name in relays}
                 program.variables |= dict.fromkeys(lags.values(), Variable(BOOL, "chance", hidden=True))
-                some = let("one moves", operation("or", *(operation("and", able[n], operation("not", lags[n])) for n in relays)))
-                able = {n: let(able[n], operation("and", able[n], operation("not", operation("and", lags[n], some)))) for n in relays}
+                some = let(
+                    "one moves",
+                    operation("or", *(operation("and", able[n], operation("not", lags[n])) for n in relays)),
+                )
+                able = {
+                    n: let(able[n], operation("and", able[n], operation("not", operation("and", lags[n], some))))
+                    for n in relays
+                }
             for name, relay in relays.items():
                 let(state[name], operation("xor", state[name], able[name]), relay.place)
         return {}
@@ -116,5 +147,7 @@ def _settle(program: Program, relays: Mapping[str, Relay]) -> None:
     restless = let("restless if prompt", operation("or", *play(prompt, lagging=False).values()))
     unsettled = play({name: name for name in relays}, lagging=True)
     at_rest = let("at rest", operation("not", operation("or", restless, *unsettled.values())))
-    racing = {name: let(f"{name} races", operation("and", at_rest, operation("xor", name, prompt[name]))) for name in relays}
+    racing = {
+        name: let(f"{name} races", operation("and", at_rest, operation("xor", name, prompt[name]))) for name in relays
+    }
     program.alarms = {"relays-settle": unsettled, "no-relay-race": racing}

@@ -34,8 +34,27 @@ _REFUSED = re.compile(
     r"R_EDGE|F_EDGE|AND_THEN|OR_ELSE)\b|\*\*|(?P<array>\[)|(?P<string>['\"])|(?P<pragma>\{)|(?<![\w#.%])(?P<real>\d+\.\d+)",
     re.IGNORECASE,
 )
-_OPERATORS = {"&": "and", "=": "eq", "<>": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge", "+": "add", "-": "sub", "*": "mul", "/": "div"}
-_SECONDS = {"d": 86400, "h": 3600, "m": 60, "s": 1, "ms": Fraction(1, 1000), "us": Fraction(1, 10**6)}
+_OPERATORS = {
+    "&": "and",
+    "=": "eq",
+    "<>": "ne",
+    "<": "lt",
+    "<=": "le",
+    ">": "gt",
+    ">=": "ge",
+    "+": "add",
+    "-": "sub",
+    "*": "mul",
+    "/": "div",
+}
+_SECONDS: dict[str, int | Fraction] = {
+    "d": 86400,
+    "h": 3600,
+    "m": 60,
+    "s": 1,
+    "ms": Fraction(1, 1000),
+    "us": Fraction(1, 10**6),
+}
 
 
 class _Build(Transformer[Token, Any]):
@@ -62,7 +81,9 @@ class _Build(Transformer[Token, Any]):
         text, pattern = parts[0].lower().partition("#")[2].replace("_", ""), r"(\d{1,12}(?:\.\d{1,9})?)(ms|us|[dhms])"
         if not re.fullmatch(f"(?:{pattern})+", text):
             raise error(self.at(parts[0]), f"{parts[0]} is not a duration", "write it like T#1s500ms")
-        return Literal(sum((Fraction(n) * _SECONDS[unit] for n, unit in re.findall(pattern, text)), Fraction()), self.at(parts[0]))
+        return Literal(
+            sum((Fraction(n) * _SECONDS[unit] for n, unit in re.findall(pattern, text)), Fraction()), self.at(parts[0])
+        )
 
     def name(self, parts: list[Token]) -> Term:
         if len(parts) == 1 and parts[0].upper() in ("TRUE", "FALSE"):
@@ -83,7 +104,11 @@ class _Build(Transformer[Token, Any]):
 
     def unary(self, parts: list[Any]) -> Term:
         place = self.at(parts[0])
-        return applied("not", place, parts[1]) if parts[0].type == "NOT" else applied(_OPERATORS[parts[0]], place, Literal(0, place), parts[1])
+        return (
+            applied("not", place, parts[1])
+            if parts[0].type == "NOT"
+            else applied(_OPERATORS[parts[0]], place, Literal(0, place), parts[1])
+        )
 
     def call(self, parts: list[Any]) -> Call:
         return Call(str(parts[0]), tuple(parts[1:]), self.at(parts[0]))
@@ -119,7 +144,14 @@ class _Build(Transformer[Token, Any]):
         for part in parts[1:-1]:
             if isinstance(part, list):
                 tests = [
-                    applied("and", low.place, applied("ge", low.place, subject, low), applied("le", low.place, subject, high)) if high else applied("eq", low.place, subject, low)
+                    applied(
+                        "and",
+                        low.place,
+                        applied("ge", low.place, subject, low),
+                        applied("le", low.place, subject, high),
+                    )
+                    if high
+                    else applied("eq", low.place, subject, low)
                     for low, high in part
                 ]
                 branches.append((applied("or", subject.place, *tests), []))
@@ -188,13 +220,19 @@ def parse(text: str, origin: Place, start: str) -> Any:
 
     code, (lark, build) = _COMMENT.sub(blank, text), _parser()
     if found := _REFUSED.search(code):
-        what = {"array": "an array", "string": "a string", "pragma": "a pragma", "real": "a REAL number"}.get(found.lastgroup or "")
+        what = {"array": "an array", "string": "a string", "pragma": "a pragma", "real": "a REAL number"}.get(
+            found.lastgroup or ""
+        )
         raise refusal(place(found.start()), what or found[0].upper().removeprefix("END_"))
     build.origin = origin
     try:
         return lark.parse(code, start=start)
     except UnexpectedInput as problem:
-        token = code[problem.pos_in_stream or 0] if isinstance(problem, UnexpectedCharacters) else str(getattr(problem, "token", ""))
+        token = (
+            code[problem.pos_in_stream or 0]
+            if isinstance(problem, UnexpectedCharacters)
+            else str(getattr(problem, "token", ""))
+        )
         hint = "is a `;` missing before it?" if "SEMICOLON" in getattr(problem, "expected", ()) and token else ""
         message = f"`{token[:60]}` cannot stand here" if token else "the text ends too soon"
         raise error(place(problem.pos_in_stream or 0), message, hint) from None

@@ -12,7 +12,9 @@ def error(place: Place, message: str, hint: str = "") -> InputError:
 
 
 def refusal(place: Place, what: str) -> InputError:
-    return InputError(Diagnostic("unsupported", f"{what} is outside the subset of IEC 61131-3 that can be verified", place))
+    return InputError(
+        Diagnostic("unsupported", f"{what} is outside the subset of IEC 61131-3 that can be verified", place)
+    )
 
 
 class Literal(NamedTuple):

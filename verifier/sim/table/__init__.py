@@ -51,13 +51,19 @@ class Table:
         refusal = self._obey(desk, commands[0]) if commands else None
 
         signals = Signals(reading, desk)
-        uses = [use._replace(shows=signals.controlled(use)) for use in desk.routes.values() if use.row.route.kind != "automatic"]
+        uses = [
+            use._replace(shows=signals.controlled(use))
+            for use in desk.routes.values()
+            if use.row.route.kind != "automatic"
+        ]
         for name in self.automatic:
             use = desk.routes.get(name) or InUse(self.row(name))
             uses.append(use._replace(shows=signals.automatic(use)))
         uses = sorted(filter(_in_use, uses), key=lambda use: use.row.name)
         wanted = {use.row.route.signals[leg] for use in uses for leg in use.shows}
-        on_sight = frozenset(wanted - {use.row.route.signals[leg] for use in uses if not use.row.on_sight for leg in use.shows})
+        on_sight = frozenset(
+            wanted - {use.row.route.signals[leg] for use in uses if not use.row.on_sight for leg in use.shows}
+        )
         main = reading.seen(wanted) - on_sight
         wanted.update(name for name, repeated in self._distants.items() if main.issuperset(repeated))
         calls = {name for use in uses for name in use.row.route.close if use.keeps_crossing(name)}
@@ -87,7 +93,9 @@ class Table:
     def choices(self, state: State) -> tuple[list[Event], list[Event]]:
         uses: tuple[InUse, ...] = state.memory.routes
         timers = [Event("timer", use.row.name) for use in uses if use.cancelled]
-        timers += [Event("overlap-timer", use.row.name) for use in uses if use.overlap and use.overlap.timer is not None]
+        timers += [
+            Event("overlap-timer", use.row.name) for use in uses if use.overlap and use.overlap.timer is not None
+        ]
         commands = [Event("request", name) for name, route in self.station.routes.items() if route.kind != "automatic"]
         commands += [Event("cancel", use.row.name) for use in uses if use.set and not use.entered]
         commands += [Event("confirm", use.row.name) for use in uses if not use.confirmed]
@@ -97,14 +105,24 @@ class Table:
     def breaches(self, state: State, ends: Mapping[str, Joint | None], claimed: Mapping[str, str]) -> Iterator[Breach]:
         memory: Memory = state.memory
         for signal, end in ends.items():
-            uses = [(use.row.route, leg) for use in memory.routes for leg in use.shows if use.row.route.signals[leg] == signal]
+            uses = [
+                (use.row.route, leg)
+                for use in memory.routes
+                for leg in use.shows
+                if use.row.route.signals[leg] == signal
+            ]
             if not uses:
-                yield breach("proceed-only-on-set-path", f"signal {signal} shows proceed with no route", ("signal", signal))
+                yield breach(
+                    "proceed-only-on-set-path", f"signal {signal} shows proceed with no route", ("signal", signal)
+                )
             for route, leg in uses if end else ():
                 goal = Exit("signal", route.via[leg]) if leg < len(route.via) else route.exit
                 found = self._end(signal, end or self.station.signals[signal].joint)
                 if found.kind != goal.kind or goal.name not in ("", found.name):
-                    message = f"signal {signal} shows proceed for route {route.name}, but the track leads to {_words(found)}, not {_words(goal)}"
+                    message = (
+                        f"signal {signal} shows proceed for route {route.name}, "
+                        f"but the track leads to {_words(found)}, not {_words(goal)}"
+                    )
                     yield breach("proceed-only-on-set-path", message, ("signal", signal), ("route", route.name))
         for kind, name in sorted(memory.blocked):
             if kind == "signal" and name in state.proceed:
@@ -128,12 +146,19 @@ class Table:
     def show(self, memory: Memory, view: View) -> View:
         routes, locked = {}, dict[Element, tuple[str, ...]]()
         for use in memory.routes:
-            states = {"cancelled": use.cancelled, "entered": use.entered, "reserved": not use.confirmed, "set": use.counts_as_set}
+            states = {
+                "cancelled": use.cancelled,
+                "entered": use.entered,
+                "reserved": not use.confirmed,
+                "set": use.counts_as_set,
+            }
             routes[use.row.name] = next((word for word, true in states.items() if true), "overlap")
             overlap = use.overlap
             points = [point for point, _ in use.row.settings + use.row.with_coupled(overlap.points if overlap else ())]
             held = [Element("section", name) for name in (*use.sections, *(overlap.lock if overlap else ()))]
-            for element in dict.fromkeys(held + [Element("point", point) for point in points if use.holds_point(point)]):
+            for element in dict.fromkeys(
+                held + [Element("point", point) for point in points if use.holds_point(point)]
+            ):
                 locked[element] = (*locked.get(element, ()), use.row.name)
         return replace(view, routes=routes, locked=locked, blocked=frozenset(Element(*e) for e in memory.blocked))
 
@@ -143,4 +168,10 @@ def _in_use(use: InUse) -> bool:
 
 
 def _words(end: Exit) -> str:
-    return f"signal {end.name}" if end.kind == "signal" else f"{end.kind} end {end.name}" if end.name else f"{'an' if end.kind == 'open' else 'a'} {end.kind} end"
+    return (
+        f"signal {end.name}"
+        if end.kind == "signal"
+        else f"{end.kind} end {end.name}"
+        if end.name
+        else f"{'an' if end.kind == 'open' else 'a'} {end.kind} end"
+    )

@@ -11,7 +11,9 @@ from verifier.sim.table.rows import InUse, Row
 class Desk:
     """It starts from what release has left, and its attributes end as the command leaves them."""
 
-    def __init__(self, track: Track, state: State, routes: dict[str, InUse], blocked: frozenset[tuple[str, str]]) -> None:
+    def __init__(
+        self, track: Track, state: State, routes: dict[str, InUse], blocked: frozenset[tuple[str, str]]
+    ) -> None:
         self.track, self.station, self.shown = track, track.station, state.shown
         self.routes, self.blocked, self.reverse, self.down = routes, blocked, state.reverse, state.down
         self.withdrawn: set[str] = set()
@@ -89,7 +91,9 @@ class Desk:
     def _holding(self, point: str) -> Iterator[str]:
         """Why a point is not free."""
         for name in self.track.couples[point]:
-            yield from (f"point {name} is held by route {u.row.name}" for u in self.routes.values() if u.holds_point(name))
+            yield from (
+                f"point {name} is held by route {u.row.name}" for u in self.routes.values() if u.holds_point(name)
+            )
             if self.station.points[name].section in self.shown:
                 yield f"point {name} is locked by the train in {self.station.points[name].section}"
             if ("point", name) in self.blocked:
@@ -117,7 +121,14 @@ class Desk:
     def cancel(self, name: str) -> Refusal | None:
         use = self.routes.get(name)
         if use is None or not use.set or use.entered or use.cancelled:
-            return Refusal("route", "it is not set" if not (use and use.set) else "a train has entered it" if use.entered else "it is cancelled already")
+            return Refusal(
+                "route",
+                "it is not set"
+                if not (use and use.set)
+                else "a train has entered it"
+                if use.entered
+                else "it is cancelled already",
+            )
         route = use.row.route
         self.withdrawn.update(route.signals[leg] for leg in use.shows)
         if not use.confirmed or (route.approach and self.shown.isdisjoint(route.approach.sections)):

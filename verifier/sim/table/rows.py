@@ -35,7 +35,10 @@ class Row:
         points = [{point for way in leg for point, _ in way.settings} for leg in legs]
         kept = [{point for point, section in self.route.release_after if section in names} for names in sections]
         return [
-            (set[str]().union(*sections[:n]).difference(*sections[n:]), set[str]().union(*points[:n]).difference(*points[n:], *kept[n:]))
+            (
+                set[str]().union(*sections[:n]).difference(*sections[n:]),
+                set[str]().union(*points[:n]).difference(*points[n:], *kept[n:]),
+            )
             for n in range(len(legs))
         ]
 

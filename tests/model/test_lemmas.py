@@ -1,0 +1,62 @@
+"""Each family of lemmas is true of a correct station, and can be false: none is a tautology, and none is trusted."""
+
+from functools import cache
+
+import pytest
+
+import routeproof
+from tests.stations import edited
+from verifier import lemmas
+from verifier.encode import encode
+from verifier.engines import Proved, Refuted, decide
+from verifier.engines.graph import Graph
+from verifier.engines.meter import Meter
+from verifier.engines.unroll import Unrolling
+from verifier.options import Options
+from verifier.system import Lemma
+
+FAMILIES = [family.__name__ for family in (*lemmas.OF_THE_WORLD, *lemmas.OF_THE_TABLE, *lemmas.OF_CLAIMS)]
+VIA = """track buffer -- T0 -- A> -- T1 -- B> -- T2 -- T3 -- buffer
+route R from A to buffer via B { clear T1, T2, T3 }"""
+STRETCH = """track open -- T0 -- T1 -- A> -- <B -- T2 -- buffer
+route Out from B to open { lock T1, T0 }"""
+EARLY = edited("lesson-4", "after T0", "after T1")
+STATIONS = [
+    VIA,
+    STRETCH,
+    EARLY,
+    *map(edited, ("overlap", "right-side-faults", "single-line", "flank-both-ways", "crossover")),
+]
+
+
+@cache
+def proved_lemmas():
+    found = {}
+    for text in STATIONS:
+        encoding = encode(routeproof.loads(text))
+        guesses = list(lemmas.candidates(encoding))
+        outcome = decide(encoding.system, guesses, Options())
+        assert isinstance(outcome, Proved)
+        kept = set(map(frozenset, outcome.invariant))
+        for guess in guesses:
+            if frozenset(guess.clause) - {0} in kept:
+                found.setdefault(guess.family, []).append((encoding.system, guess.clause))
+    return found
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_family_is_proved_and_fails_in_some_state(family):
+    def can_fail(system, clause):
+        state = Unrolling(Graph(system), "sat", Meter(), initial=False)
+        return state.solver.solve([-literal for literal in state.clause(0, clause)])
+
+    assert any(can_fail(*lemma) for lemma in proved_lemmas()[family])
+
+
+@pytest.mark.parametrize(("name", "answer"), [("passing-loop", Proved), ("passing-loop-faulty", Refuted)])
+def test_false_lemmas_change_no_verdict(name, answer):
+    encoding = encode(routeproof.loads(edited(name)))
+    lies = [Lemma("lie", signal, (latch ^ 1,)) for signal, latch in encoding.world.now.proceed.items()]
+    outcome = decide(encoding.system, [*lies, *lemmas.candidates(encoding)], Options())
+    assert isinstance(outcome, answer)
+    assert not {lie.clause for lie in lies} & set(getattr(outcome, "invariant", ()))
