@@ -286,7 +286,8 @@ class _Sheet:
         piece = train.entered_by.beyond[:2]
         (x, y), sign = self.geometry.centre[piece], -1 if self.geometry.strands.goes_right(train.entered_by.back) else 1
         half = min(HALF_ROW, 9 + width_of(train.name) / 2)
-        outline = f"M{x - half * sign:.1f},{y - 8:.1f}h{2 * half * sign:.1f}l{8 * sign},8l{-8 * sign},8h{-2 * half * sign:.1f}z"
+        back, length, nose = x - half * sign, 2 * half * sign, 8 * sign
+        outline = f"M{back:.1f},{y - 8:.1f}h{length:.1f}l{nose},8l{-nose},8h{-length:.1f}z"
         shape = tag("path", d=outline, fill=RED, stroke="white", stroke_width=1.5)
         # Two heads in one section are drawn touching: in order of arrival, or nose to nose.
         others = [

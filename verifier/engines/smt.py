@@ -42,7 +42,7 @@ class Smt:
         else:
             from pysmt.solvers.cvcfive import CVC5Solver
 
-            settings = {"tlimit-per": SPELL, "produce-unsat-assumptions": "true"}
+            settings = {"tlimit-per": SPELL, "produce-unsat-assumptions": "true", "ite-simp": "false"}
             self._solver = CVC5Solver(environment, QF_BOOL, solver_options=settings)
 
     def _literal(self, literal: int) -> Any:

@@ -73,9 +73,8 @@ class _Writer:
         self.holders: dict[tuple[str, ...], list[tuple[Row, str]]] = defaultdict(list)
         for row in self.worked:
             route = row.route
-            holds: list[tuple[tuple[str, ...], str]] = [
-                (("lock", name), self.lock(route, name)) for name in route.lock
-            ] + [(("flank", s), self.var(route, "set")) for s in route.flank_signals]
+            holds: list[tuple[tuple[str, ...], str]] = [(("lock", name), self.lock(route, name)) for name in route.lock]
+            holds += [(("flank", signal), self.var(route, "set")) for signal in route.flank_signals]
             holds += [(("point", point, lie or ""), self.keeps(route, point)) for point, lie in row.settings]
             holds += [
                 (("signal", signal), self.var(route, _nth("due", leg))) for leg, signal in enumerate(route.signals)
