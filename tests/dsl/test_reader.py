@@ -51,7 +51,7 @@ BAD = [
     ("track T1 -- T2 -- T3 -- T1", "has no signal"),
     ('include "s.ilk"', "circle"),
     ("  \n", "empty"),
-    ("\0\1\2PK", "binary"),
+    ("PK\3\4\x14\0\0\0\x08\0" + "data" * 20, "binary"),
 ]
 
 

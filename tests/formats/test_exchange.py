@@ -8,15 +8,17 @@ import routeproof
 from dsl.model import Setting
 
 RAILML2 = """<railml><infrastructure><tracks>
-<track id="main"><trackTopology><trackBegin pos="0"><openEnd id="W"/></trackBegin><trackEnd pos="900"><bufferStop id="E"/></trackEnd>
+<track id="main"><trackTopology><trackBegin pos="0"><openEnd id="W"/></trackBegin>
+<trackEnd pos="900"><bufferStop id="E"/></trackEnd>
 <connections><crossing id="Z" pos="400" type="doubleSwitchCrossing"><connection id="a" ref="n" orientation="incoming"/>
 <connection id="b" ref="s" orientation="outgoing"/></crossing></connections></trackTopology>
 <signal id="A" pos="290" dir="up" type="main"/><signal id="V" pos="10" dir="up" type="distant"/>
 <trainDetector id="d1" pos="300"/><trainDetector id="d2" pos="500"/></track>
-<track id="north"><trackTopology><trackBegin pos="0("><bufferStop/></trackBegin><trackEnd "
-"pos=")200"><connection id="n" ref="a"/></trackEnd></trackTopology>
+<track id="north"><trackTopology><trackBegin pos="0"><bufferStop/></trackBegin>
+<trackEnd pos="200"><connection id="n" ref="a"/></trackEnd></trackTopology>
 <derailer id="K" pos="150"/><signal id="B" pos="100" dir="up" type="main"/></track>
-<track id="south"><trackTopology><trackBegin pos="0"><connection id="s" ref="b"/></trackBegin><trackEnd pos="200"><bufferStop/></trackEnd></trackTopology></track>
+<track id="south"><trackTopology><trackBegin pos="0"><connection id="s" ref="b"/></trackBegin>
+<trackEnd pos="200"><bufferStop/></trackEnd></trackTopology></track>
 </tracks></infrastructure></railml>"""
 
 
@@ -25,16 +27,19 @@ def _spot(element, at, way="both"):
 
 
 RAILML3 = f"""<railML>{"".join(f'<netElement id="{e}" length="400"/>' for e in "abc")}
-<netRelation id="ab" positionOnA="1" positionOnB="0" navigability="Both"><elementA ref="a"/><elementB ref="b"/></netRelation>
-<netRelation id="ac" positionOnA="1" positionOnB="0" navigability="Both"><elementA ref="a"/><elementB ref="c"/></netRelation>
+<netRelation id="ab" positionOnA="1" positionOnB="0" navigability="Both">
+<elementA ref="a"/><elementB ref="b"/></netRelation>
+<netRelation id="ac" positionOnA="1" positionOnB="0" navigability="Both">
+<elementA ref="a"/><elementB ref="c"/></netRelation>
 <switchIS id="P" continueCourse="left"><leftBranch netRelationRef="ab"/><rightBranch netRelationRef="ac"/></switchIS>
-<bufferStop id="end">{_spot("c", 1)}</bufferStop><signalIS id="A">{_spot("a", 0.5, "normal")}<isTrainMovementSignal/></signalIS>
+<bufferStop id="end">{_spot("c", 1)}</bufferStop>
+<signalIS id="A">{_spot("a", 0.5, "normal")}<isTrainMovementSignal/></signalIS>
 {"".join(f'<trainDetectionElement id="d{e}">{_spot(e, 0.5)}</trainDetectionElement>' for e in "abc")}
 <tvdSection id="TP">{"".join(f'<hasDemarcatingTraindetector ref="d{e}"/>' for e in "abc")}</tvdSection>
 <tvdSection id="TC"><hasDemarcatingTraindetector ref="dc"/><hasDemarcatingBufferstop ref="end"/></tvdSection>
 <route id="R"><facingSwitchInPosition inPosition="right"><refersToSwitch ref="P"/></facingSwitchInPosition>
-<hasTvdSection ref="TC"/><hasTvdSection ref="TP"/><routeEntry><refersTo ref="A("/></routeEntry><routeExit><refersTo "
-"ref=")end"/></routeExit></route></railML>"""
+<hasTvdSection ref="TC"/><hasTvdSection ref="TP"/><routeEntry><refersTo ref="A"/></routeEntry>
+<routeExit><refersTo ref="end"/></routeExit></route></railML>"""
 RAILJSON = {
     "track_sections": [{"id": "t", "length": 900}],
     "detectors": [{"id": "d", "track": "t", "position": 300}],
@@ -70,7 +75,7 @@ def loaded(tmp_path, name, content):
 def test_railml_2(tmp_path):
     station = loaded(tmp_path, "s.railml", RAILML2)
     assert {name: point.kind for name, point in station.points.items()} == {"Z": "slip", "K": "derailer"}
-    assert (station.sections["main"].length, station.signals.keys()) == (300, {"A", "B"})
+    assert (station.sections[station.signals["A"].joint.rear.name].length, station.signals.keys()) == (300, {"A", "B"})
     assert {"no detector stands at signal B: a joint was inferred there", "left out: 1 non-stopping signal"} <= set(
         station.notes
     )
@@ -95,7 +100,7 @@ def test_json_formats(document, tmp_path):
 def test_swtbahn(tmp_path):
     (tmp_path / "config.bahn").write_text(BAHN)
     assert loaded(tmp_path, "interlocking_table.yml", YAML).routes["0"].clear == ("s2",)
-    with pytest.raises(routeproof.InputError, match=r"yml:5.*s3"):
+    with pytest.raises(routeproof.InputError, match=r"yml:6.*s3"):
         loaded(tmp_path, "interlocking_table.yml", YAML.replace("s2", "s3"))
 
 

@@ -95,9 +95,10 @@ def diagram(language, *elements):
         return "".join(f'<variable name="{name}"><type><BOOL/></type></variable>' for name in names)
 
     block = '<localVars><variable name="x"><type><derived name="RS"/></type></variable></localVars>'
-    interface = f"<interface><inputVars>{declared('a', 'b')}</inputVars><outputVars>{declared('q')}</outputVars>{block}</interface>"
+    interface = f"<inputVars>{declared('a', 'b')}</inputVars><outputVars>{declared('q')}</outputVars>{block}"
     return read_program(
-        f'<project><pou name="p" pouType="program">{interface}<body><{language}>{"".join(elements)}</{language}></body></pou></project>',
+        f'<project><pou name="p" pouType="program"><interface>{interface}</interface>'
+        f"<body><{language}>{''.join(elements)}</{language}></body></pou></project>",
         "p.xml",
     )
 
@@ -122,8 +123,8 @@ def test_diagrams_mean_what_their_text_does():
         _element("coil", 5, [4], q, storage="reset"),
     )
     pins = "".join(
-        f'<variable formalParameter="{pin}("><connectionPointIn><connection "
-        "refLocalId="){n}"/></connectionPointIn></variable>'
+        f'<variable formalParameter="{pin}"><connectionPointIn>'
+        f'<connection refLocalId="{n}"/></connectionPointIn></variable>'
         for pin, n in (("S", 1), ("R1", 2))
     )
     blocks = diagram(
@@ -134,7 +135,8 @@ def test_diagrams_mean_what_their_text_does():
             "block",
             3,
             (),
-            f'<inputVariables>{pins}</inputVariables><outputVariables><variable formalParameter="Q1"/></outputVariables>',
+            f"<inputVariables>{pins}</inputVariables>"
+            '<outputVariables><variable formalParameter="Q1"/></outputVariables>',
             typeName="RS",
             instanceName="x",
         ),
@@ -198,8 +200,10 @@ def random_program(rng):
         ]
         return " ".join(rng.choice(choices[: 6 if depth else 4])() for _ in range(rng.randint(1, 3)))
 
-    variables = ("m : BOOL := TRUE; i : SINT := -3; j : USINT := 200; k : INT (-2..5); s "
-    f": (wait, go, halt); t : {rng.choice(('TON', 'TOF', 'TP'))}; e : R_TRIG;")
+    variables = (
+        "m : BOOL := TRUE; i : SINT := -3; j : USINT := 200; k : INT (-2..5); s "
+        f": (wait, go, halt); t : {rng.choice(('TON', 'TOF', 'TP'))}; e : R_TRIG;"
+    )
     return program(variables, lines(2) + lines(2))
 
 

@@ -43,7 +43,7 @@ def test_an_exported_mistake_is_still_one(name, run):
     assert routeproof.check("p.st.ilk").verdict == "violated"
 
 
-@pytest.mark.parametrize("name", ["isparta-plc-literal", "plc-same-scan", "relay-chain-race"])
+@pytest.mark.parametrize("name", ["isparta-plc-literal", "plc-same-scan", "plc-stays-clear"])
 def test_encoding_and_simulator_agree_on_faulty_logic(name):
     assert compare(routeproof.load(model(name)), 1, runs=12)
 

@@ -87,7 +87,7 @@ def test_adding_a_station_leaves_the_far_end_of_the_line_untouched(run):
     Path("old.ilk").write_text(line(3))
     Path("new.ilk").write_text(line(4))
     document = run("diff", "old.ilk", "new.ilk", "--format", "json").json
-    assert (document["verdict"], len(document["retest"]), len(document["untouched"])) == ("proved", 15, 33)
+    assert (document["verdict"], len(document["retest"]), len(document["untouched"])) == ("proved", 18, 30)
 
 
 @given(st.integers(0, 2**32))

@@ -126,3 +126,26 @@ def test_in_the_browser(page, tmp_path):
         page.wait_for_selector("#timeline svg", state="detached")
         assert "cancelled" in page.inner_text("#log")
         page.goto("about:blank")
+
+
+@pytest.mark.parametrize(
+    ("lesson", "actions", "ending"),
+    [
+        (1, "place B; place A; command request A-B; tick; tick", "no-collision"),
+        (2, "place A; command request A-Branch; command throw P1; tick", "no-derailment"),
+        (3, "place A; place C; command request A-East; command request C-South; tick", "no-collision"),
+        (
+            4,
+            "place A; command request A-Main; tick; tick; drive follow 1; command throw P1",
+            "no-point-move-under-lock",
+        ),
+        (5, "place A; command request A-Main; command cancel A-Main; command throw P1; tick", "no-derailment"),
+        (6, "place A; place D; command request A-B; command request D-South; tick; drive advance 1", "no-collision"),
+        (7, "command throw K1; tick; command request A-East", "flank-protected"),
+    ],
+)
+def test_the_accident_of_each_lesson_can_be_provoked(lesson, actions, ending):
+    run = Run(routeproof.load(model(f"lesson-{lesson}")))
+    for method, *arguments in map(str.split, actions.split(";")):
+        getattr(run, method)(*arguments)
+    assert ending in {breach.property for breach in run.now.step.breaches}

@@ -32,7 +32,7 @@ def derive(layout: Station) -> Derived:
     rows: dict[str, tuple[Route, list[Guard]]] = {}
     omitted, taken = [], set[str]()
     for joint, signal in needs.track.signal_at.items():
-        if joint.rear.kind == "buffer":
+        if "buffer" in (joint.rear.kind, joint.beyond.kind):
             continue
         reasons: dict[Joint, str] = {}
         done: set[Joint] = set()

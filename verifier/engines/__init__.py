@@ -1,4 +1,4 @@
-"""Proofs and counterexamples for transition systems. Nothing here knows of railways; docs/engines.md is the guide."""
+"""Proofs and counterexamples for transition systems. Nothing here knows of railways."""
 
 from verifier.engines.outcomes import Outcome, Proved, Refuted, Undecided
 from verifier.engines.reach import reach

@@ -134,6 +134,9 @@ def compare(old: Program, new: Program, mapping: Mapping[str, str], options: Opt
     if not isinstance(shortest, Refuted):
         matching.notes.append("there may be a shorter sequence: the time ran out")
     trace = shortest.trace if isinstance(shortest, Refuted) else outcome.trace
+    varying = [timer.elapsed for program in (old, new) for timer in program.timers.values() if timer.preset is None]
+    if any(name.endswith(tuple(varying)) for step in trace.steps for name in step):
+        return Comparison("unknown", [*matching.notes, "they differ only if such a timer runs out at the right moment"])
     return Comparison("different", matching.notes, _story(old, new, matching, trace))
 
 

@@ -63,7 +63,7 @@ class Variable(NamedTuple):
 
 class Timer(NamedTuple):
     kind: str
-    preset: Fraction | None  # seconds, if it is always the same
+    preset: Fraction | str | None  # seconds, or the TIME input that gives them; none if it varies
     elapsed: str  # the variable that says that its time is up
     running: str
 

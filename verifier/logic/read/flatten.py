@@ -84,7 +84,9 @@ class Flattener:
                 (scope.prefix + n for n in ("elapsed", "running", "instant")),
             )
             program.variables[elapsed] = program.variables[elapsed]._replace(role="chance")
-            program.variables[instant] = program.variables[instant]._replace(role="scratch", initial=int(not preset))
+            program.variables[instant] = program.variables[instant]._replace(
+                role="scratch", initial=int(not (isinstance(preset, Fraction) and preset))
+            )
             program.timers[scope.prefix[:-1]] = Timer(scope.unit.name, preset, elapsed, running)
         plain = [
             d.name
@@ -97,7 +99,9 @@ class Flattener:
             program.notes.append(f"{listed(never)} are never assigned, and were taken to be inputs")
         return program
 
-    def _preset(self, name: str, seen: set[str]) -> Fraction | None:
+    def _preset(self, name: str, seen: set[str]) -> Fraction | str | None:
+        if (declared := self.main.declared.get(name.casefold())) and declared.block == "input":
+            return name.casefold() if len(self._times[name]) == 1 else None
         given = self._times.get(name, [Typed(0, TIME)]) if name not in seen else [Typed(0, TIME)]
         values = {self._preset(t.value, {*seen, name}) if isinstance(t.value, str) else t.seconds for t in given}
         return values.pop() if len(values) == 1 else None

@@ -1,10 +1,12 @@
 """PLCopen TC6 XML: the declarations of a project, and its bodies in ST, ladder or function blocks."""
 
+from collections import Counter
+
 from dsl.diagnostics import InputError
 from dsl.xmltree import Node, parse_xml
 from verifier.logic.read import st
 from verifier.logic.read.diagram import Diagram
-from verifier.logic.read.syntax import Declaration, Library, Shape, Term, Unit, refusal
+from verifier.logic.read.syntax import Declaration, Library, Shape, Term, Unit, error, refusal
 
 BLOCKS = {"inputVars": "input", "outputVars": "output", "inOutVars": "in_out", "localVars": "var", "tempVars": "temp"}
 BLOCKS |= {"externalVars": "external", "globalVars": "var"}
@@ -16,6 +18,12 @@ def read_library(text: str, file: str) -> Library:
     for node in root.all("dataType"):
         library.types[node.get("name").casefold()] = _shape(node, "baseType")
     library.globals = [declaration for node in root.all("globalVars") for declaration in _declarations(node)]
+    counts = Counter(declaration.name.casefold() for declaration in library.globals)
+    for index, declaration in enumerate(library.globals):
+        if counts[declaration.name.casefold()] > 1:  # as when a project holds several applications
+            trouble = error(declaration.place, f"there is more than one global {declaration.name}")
+            library.globals[index] = declaration._replace(shape=Shape("", declaration.place, trouble=trouble))
+    library.globals = list({declaration.name.casefold(): declaration for declaration in library.globals}.values())
     for node in root.all("pou"):
         unit = Unit(node.get("pouType").replace("Block", "_block"), node.get("name"), node.place)
         try:
