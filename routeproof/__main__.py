@@ -1,7 +1,5 @@
 """`python -m routeproof`."""
 
-import sys
+from routeproof.cli import script
 
-from routeproof.cli import main
-
-sys.exit(main())
+script()

@@ -155,8 +155,12 @@ class System:
         for node in true_nodes:
             values[node * 2], values[node * 2 + 1] = 1, 0
         for node, terms in enumerate(self.gates):
-            if terms and all(values[term] for term in terms):
-                values[node * 2], values[node * 2 + 1] = 1, 0
+            for term in terms:
+                if not values[term]:
+                    break
+            else:
+                if terms:
+                    values[node * 2], values[node * 2 + 1] = 1, 0
         return values
 
     def run(self, trace: Trace) -> Sequence[bytearray]:

@@ -1,5 +1,7 @@
 """The command line. Each command is a module with a `run`, loaded only when it is asked for."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -53,3 +55,9 @@ def _run(argv: Sequence[str] | None) -> int:
             say_json({"format": FORMAT, "errors": list(map(error_document, error.diagnostics))})
         return BAD_INPUT
     return status
+
+
+def script() -> None:
+    """`main` as a whole process, whose end need not wait for millions of small objects to be looked over."""
+    atexit.register(gc.freeze)
+    sys.exit(main())

@@ -25,7 +25,7 @@ from verifier.properties import properties_of
 from verifier.sim import Simulator
 from verifier.system import Clause, System, Trace
 
-GROUP = 700  # claims that share a solver
+GROUP = 700  # claims that share a solver, at least
 
 
 class Rejected(Exception):
@@ -103,9 +103,10 @@ def _discharge(system: System, claims: list[Claim], name: str, progress: Progres
         for latch in latches:
             readers.setdefault(latch, []).append(index)
     order, done, shown = list(_nearest_first(system, reads, readers)), Counter[str](), set[int]()
-    for start in range(0, len(order), GROUP):
+    size = max(GROUP, 6 * max(map(len, reads), default=0))  # Where claims read much, each proof shortens many others.
+    for start in range(0, len(order), size):
         progress("rechecking", start, len(order))
-        group = sorted(order[start : start + GROUP])
+        group = sorted(order[start : start + size])
         initial = Solver(system, name, initial=True)
         for index in (index for index in group if not claims[index].on_move):
             if not initial.follows(claims[index].clause):

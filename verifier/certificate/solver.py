@@ -25,6 +25,7 @@ class Solver:
             from pysmt.solvers.z3 import Z3Solver
 
             self._solver = Z3Solver(environment, QF_BOOL)
+            self._solver.z3.set(relevancy=0)  # A heuristic for theories, which only costs time here.
         else:
             from pysmt.solvers.cvcfive import CVC5Solver
 
@@ -33,7 +34,7 @@ class Solver:
         self._formulas: dict[int, Any] = {0: self._false}
         self._group = {literal >> 1: number for number, group in enumerate(system.exclusive) for literal in group}
         self._one_so_far: dict[int, Any] = {}
-        self._questions = 0
+        self._facts: list[Any] = []  # not yet given to the solver
 
     def _formula(self, literal: int) -> Any:
         system, formulas, pending = self._system, self._formulas, [literal >> 1]
@@ -46,7 +47,7 @@ class Solver:
             if missing := [term >> 1 for term in terms if term >> 1 not in formulas]:
                 pending += missing
             else:
-                formulas[node] = self._and([self._known(term) for term in terms]) if terms else self._free(node)
+                formulas[node] = self._and(node, [self._known(term) for term in terms]) if terms else self._free(node)
         return self._known(literal)
 
     def _known(self, literal: int) -> Any:
@@ -61,35 +62,38 @@ class Solver:
             )
         return formula
 
-    def _and(self, terms: list[Any]) -> Any:
-        """Constants are folded, which settles most questions about initial states."""
-        return (
-            self._false if self._false in terms else self._make.And([term for term in terms if term is not self._true])
-        )
+    def _and(self, node: int, terms: list[Any]) -> Any:
+        """Constants are folded, which settles most questions about initial states. Any other gate gets a name."""
+        terms = [term for term in terms if term is not self._true]
+        if self._false in terms or len(terms) < 2:
+            return self._false if self._false in terms else self._make.And(terms)
+        gate = self._make.Symbol(f"n{node}")
+        self._facts.append(self._make.Iff(gate, self._make.And(terms)))
+        return gate
 
     def _free(self, node: int) -> Any:
-        symbol = self._make.Symbol(f"n{node}")
+        make = self._make
+        symbol = make.Symbol(f"n{node}")
         if (group := self._group.get(node)) is not None:  # At most one input of a group is true.
-            earlier = self._one_so_far.get(group, self._make.FALSE())
-            self._solver.add_assertion(self._make.Not(self._make.And(earlier, symbol)))
-            self._one_so_far[group] = self._make.Or(earlier, symbol)
+            earlier, self._one_so_far[group] = self._one_so_far.get(group, self._false), make.Symbol(f"any{node}")
+            self._facts += (
+                make.Not(make.And(earlier, symbol)),
+                make.Iff(self._one_so_far[group], make.Or(earlier, symbol)),
+            )
         return symbol
 
     def assume(self, clauses: Iterable[Clause]) -> None:
-        self._solver.add_assertion(
-            self._make.And([self._make.Or(list(map(self._formula, clause))) for clause in clauses])
-        )
+        self._facts += [self._make.Or(list(map(self._formula, clause))) for clause in clauses]
 
     def follows(self, clause: Clause) -> bool:
         """True only on the solver's explicit `unsat`: pysmt raises an error on `unknown`."""
         if any(self._formula(literal) is self._true for literal in clause):
             return True
-        self._questions += 1
-        fails = self._make.Symbol(f"q{self._questions}")
-        self._solver.add_assertion(
-            self._make.Iff(fails, self._make.Not(self._make.Or(list(map(self._formula, clause)))))
-        )
-        if self._solver.solve([fails]) is not False:
+        broken = [self._formula(literal ^ 1) for literal in clause if self._formula(literal) is not self._false]
+        if self._facts:
+            self._solver.add_assertion(self._make.And(self._facts))
+            self._facts.clear()
+        if self._solver.solve(broken) is not False:
             return False
-        self._solver.add_assertion(self._make.Not(fails))
+        self.assume([clause])  # It follows, so it changes no answer, and it shortens later proofs.
         return True

@@ -21,8 +21,8 @@ from verifier.options import Options
 from verifier.results import InternalError
 from verifier.system import TRUE, Trace
 
-WORTH_A_POOL = 4  # slices; fewer are solved before the processes would have started
-WORTH_DIVIDING = 30_000  # terms of gates in one slice
+WORTH_A_POOL = 3  # slices; fewer are solved before the processes would have started
+WORTH_DIVIDING = 20_000  # terms of gates in one slice
 MOST_SHARES = 4  # each loads the whole slice, and learns for itself
 
 
@@ -92,7 +92,9 @@ class Ledger:
         for claim in sorted(self.outstanding(), key=lambda claim: (claim in self.claims.goals, claim)):
             groups.setdefault(self._batch_of.get(claim, 0), []).append(claim)
         whole = not any(self._batch_of.values()) and not self._discharges and not self.claims.given
-        shared = self._options.scheduler is not None or len(groups) >= WORTH_A_POOL
+        sizes = [len(group) for group in groups.values()]
+        even = len(sizes) >= WORTH_A_POOL and 2 * max(sizes) < sum(sizes)
+        shared = self._options.scheduler is not None or even
         attempts = self._attempt(
             groups.values(), None if whole else 1, self._workers if shared else Workers(), not shared
         )

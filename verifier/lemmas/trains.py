@@ -10,7 +10,10 @@ def trains_are_whole(encoding: Encoding) -> Guesses:
     system, now, layout = encoding.system, encoding.world.now, encoding.world.layout
     for section, entries in layout.entries.items():
         yield section, (system.several([now.at[entry] for entry in entries]) ^ 1,)
-    for joint, across in now.span.items():
+    # Plain sectional release rests on heads alone, and these would be a fifth of the work of proving it.
+    station = layout.station
+    plain = all(route.sectional and not (route.via or route.release_after) for route in station.routes.values())
+    for joint, across in () if plain and not (layout.zones or station.flank or station.logic) else now.span.items():
         feeders = layout.feeders[joint]
         yield feeders[0].section, (across ^ 1, *(system.both(now.at[run.entry], now.lie.open(run)) for run in feeders))
         if joint in now.at:
