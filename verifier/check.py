@@ -98,6 +98,7 @@ class _Check:
                 self.options,
                 suspects=suspects(encoding, found),
                 guessed=bool(station.logic),
+                name=station.name,
             )
             worked = exercised()
         proof = Proof(encoding.system, outcome.invariant, outcome.k) if isinstance(outcome, Proved) else None

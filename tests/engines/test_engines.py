@@ -42,25 +42,6 @@ def test_a_timeout_gives_unknown(engine):
     assert routeproof.check(routeproof.loads(line(3)), engine=engine, timeout=1e-6).verdict == "unknown"
 
 
-def test_the_cache_spares_what_an_edit_does_not_touch(tmp_path):
-    first = routeproof.check(routeproof.loads(text := line(14)), cache=tmp_path)
-    second = routeproof.check(routeproof.loads(text.replace("TW1a, T1a\n", "TW1a, T1a\n clear T1b\n")), cache=tmp_path)
-    assert (first.verdict, second.verdict, first.statistics["cached"]) == ("proved", "proved", 0)
-    assert 0 < second.statistics["solved"] < second.statistics["cached"]
-
-
-def test_a_damaged_cache_changes_no_verdict(tmp_path):
-    stations = [routeproof.loads(edited(name)) for name in ("passing-loop", "passing-loop-faulty")]
-
-    def verdicts():
-        return [routeproof.check(station, cache=tmp_path, engine="pdr").verdict for station in stations]
-
-    assert verdicts() == ["proved", "violated"]
-    for entry in (tmp_path / "slices").iterdir():
-        entry.write_bytes(entry.read_bytes()[:32] + b"\1" * (entry.stat().st_size - 32))
-    assert verdicts() == ["proved", "violated"]
-
-
 @pytest.mark.parametrize(
     ("old", "new", "verdict"),
     [("", "", "proved"), ("TW1a, TW1b, TW2b", "TW1b, TW2b", None), ("PW1a reverse", "PW1a normal", "violated")],

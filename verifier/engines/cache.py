@@ -1,4 +1,4 @@
-"""Answers to slices solved before: one small file each, named by the hash of the slice.
+"""Answers found before: one file each, named by a hash.
 
 An entry is believed only if it carries the hash of its own name and answers, so one that is damaged, half written or
 misplaced is no entry. Trouble with the folder costs time and nothing else.
@@ -10,25 +10,25 @@ from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 
-MOST_ENTRIES = 4096
+LARGEST = 1 << 28  # bytes
 _OURS = re.compile(r"[0-9a-f]{64}(\.[0-9a-f]+\.part)?")
 
 
 class Cache:
-    def __init__(self, folder: Path) -> None:
-        self._folder = Path(folder) / "slices"
+    def __init__(self, folder: Path, most: int) -> None:
+        self._folder, self._most = folder, most
         self._grown = False
 
-    def get(self, key: str, questions: int) -> bytes | None:
+    def get(self, key: str) -> bytes | None:
         path = self._folder / key
         try:
             if not path.is_file():
                 return None
             with path.open("rb") as file:
-                seal, answers = file.read(32), file.read(questions + 1)
+                seal, answers = file.read(32), file.read(LARGEST)
         except OSError:
             return None
-        if len(answers) != questions or seal != _seal(key, answers):
+        if seal != _seal(key, answers):
             return None
         with suppress(OSError):
             os.utime(path)  # What is in use is the last to be pruned.
@@ -48,10 +48,10 @@ class Cache:
             return
         with suppress(OSError):
             names = os.listdir(self._folder)
-            if len(names) > MOST_ENTRIES:
+            if len(names) > self._most:
                 entries = [self._folder / name for name in names if _OURS.fullmatch(name)]
                 entries.sort(key=lambda entry: entry.stat().st_mtime_ns, reverse=True)
-                for entry in entries[MOST_ENTRIES * 3 // 4 :]:
+                for entry in entries[self._most * 3 // 4 :]:
                     entry.unlink(missing_ok=True)
 
 

@@ -1,11 +1,20 @@
 """Everything that is being proved at once: the goals, and the lemmas that have not been given up."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
-from verifier.engines.graph import Graph
+from verifier.engines.graph import Graph, above
 from verifier.engines.meter import Meter
 from verifier.system import FALSE, TRUE, Clause, Goal, System
+
+
+class Discharge(NamedTuple):
+    """These claims hold next, provided that the assumed ones have held for k states."""
+
+    claims: Collection[int]
+    assumed: set[int]
+    k: int = 1
 
 
 class Claims:
@@ -27,6 +36,7 @@ class Claims:
         self._numbers = {self.clauses[claim]: claim for claim in self.goals[len(self.on_move) :]}
         self._supports: list[tuple[int, ...]] = []
         self._readers: dict[int, list[int]] = {}
+        self._scanned = False
         self.given = set(self.add(given))
         self.add(lemmas)
 
@@ -79,6 +89,10 @@ class Claims:
         return set(self.on_move)
 
     def touching(self, nodes: Iterable[int]) -> set[int]:
+        if not (self._supports or self._scanned or self.graph.frozen):
+            self._scanned = True  # After a small edit this is asked only once, which is not worth an index.
+            reading = above(self.system, self.system.names.keys() & nodes)
+            return {claim for claim in self.alive if not reading.isdisjoint(self.clauses[claim])}
         readers = self.readers
         return self.alive.intersection([claim for node in readers.keys() & nodes for claim in readers[node]])
 

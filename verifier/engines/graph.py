@@ -19,6 +19,15 @@ def cone(system: System, literals: Iterable[int], seen: set[int] | None = None) 
     return seen
 
 
+def above(system: System, leaves: Iterable[int]) -> set[int]:
+    """The literals that read any of these latches and inputs, by one pass over the whole system."""
+    found = {2 * node + sign for node in leaves for sign in (0, 1)}
+    for node, terms in enumerate(system.gates) if found else ():
+        if not found.isdisjoint(terms):
+            found.update((2 * node, 2 * node + 1))
+    return found
+
+
 class Graph:
     def __init__(self, system: System) -> None:
         self.system = system

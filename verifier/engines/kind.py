@@ -1,7 +1,8 @@
 """k-induction, for the goals that the proved lemmas do not carry across a single step."""
 
 from verifier.engines.bmc import Bmc
-from verifier.engines.ledger import Discharge, Ledger
+from verifier.engines.claims import Discharge
+from verifier.engines.ledger import Ledger
 from verifier.engines.unroll import Unrolling
 from verifier.options import Options
 from verifier.system import Trace

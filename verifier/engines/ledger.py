@@ -5,44 +5,57 @@ Consecution  if all of those hold in a state, each holds after any step.
 Move         if all of those hold in a state, each goal on the move holds for any step.
 """
 
+import sys
 from collections import Counter, deque
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from hashlib import sha256
 
 from verifier.engines.batches import batches
 from verifier.engines.cache import Cache
-from verifier.engines.claims import Claims
+from verifier.engines.claims import Claims, Discharge
+from verifier.engines.earlier import Earlier
 from verifier.engines.meter import LimitReached
 from verifier.engines.outcomes import Proved
+from verifier.engines.shares import Share, follows
 from verifier.engines.slices import Slice, Task, cut, solve
 from verifier.engines.unroll import YES, Unrolling
 from verifier.engines.workers import Lost, Workers
 from verifier.options import Options
 from verifier.results import InternalError
 from verifier.system import TRUE, Trace
+from verifier.version import VERSION
 
 WORTH_A_POOL = 3  # slices; fewer are solved before the processes would have started
 WORTH_DIVIDING = 20_000  # terms of gates in one slice
+MOST_SLICES, MOST_PROOFS = 4096, 32  # in the cache
+WORTH_KEEPING = 2000  # claims in a proof
 MOST_SHARES = 4  # each loads the whole slice, and learns for itself
-
-
-class Discharge(NamedTuple):
-    """These claims hold next, provided that the assumed ones have held for k states."""
-
-    claims: Collection[int]
-    assumed: set[int]
-    k: int = 1
 
 
 class Ledger:
     def __init__(self, claims: Claims, options: Options, workers: Workers, statistics: Counter[str]) -> None:
         self.claims, self.statistics = claims, statistics
         self._options, self._workers = options, workers
-        self._cache = Cache(options.cache) if options.cache is not None else None
+        self._cache = Cache(options.cache / "slices", MOST_SLICES) if options.cache is not None else None
         self._initiated = {*claims.on_move, *claims.given}
         self._discharges: list[Discharge] = []
         self._divided_in_vain = False
         self._batch_of: dict[int, int] | None = None
+        self._shelf: tuple[Cache, str] | None = None
+
+    def recall(self, name: str) -> None:
+        """Take over what still holds of the last proof under this name, and have this one kept in its place."""
+        if self._options.cache is None or len(self.claims.alive) < WORTH_KEEPING:
+            return
+        key = sha256(ascii((VERSION, sys.version, self._options.solver, name)).encode()).hexdigest()
+        self._shelf = Cache(self._options.cache / "proofs", MOST_PROOFS), key
+        if data := self._shelf[0].get(key):
+            for discharge in Earlier.loads(data).still_good(self.claims):
+                self.record(discharge)
+                self._initiated.update(discharge.claims)
+                self.statistics.update({"obligations": len(discharge.claims), "cached": len(discharge.claims)})
+            if len(self.outstanding()) < WORTH_KEEPING:
+                self._batch_of = {}
 
     def initiate(self) -> Trace | None:
         """Drop the lemmas that can be false at the start. If a goal can, return that start."""
@@ -77,6 +90,10 @@ class Ledger:
         invariant = tuple(claims.lemmas())
         k = max((discharge.k for discharge in self._discharges), default=1)
         self.statistics["lemmas"] = len(invariant)
+        if self._shelf and k == 1 and self.statistics["slices"]:
+            shelf, key = self._shelf
+            shelf.put(key, Earlier.of(claims, self._discharges).dumps())
+            shelf.prune()
         return Proved(invariant, k, dict(self.statistics))
 
     def sweep(self, *, exact: bool = False) -> Iterator[list[int]]:
@@ -121,7 +138,7 @@ class Ledger:
             for batch in groups:
                 part, assumed = cut(self.claims, batch, rings)
                 name = key(part)
-                if cache and (answers := cache.get(name, len(batch))) is not None:
+                if cache and (answers := cache.get(name)) is not None and len(answers) == len(batch):
                     remembered.append(self._enter(batch, assumed, answers, "cached"))
                 elif divide and self._all_follow(part):
                     if cache:
@@ -145,9 +162,9 @@ class Ledger:
         jobs, meter = min(self._options.jobs, MOST_SHARES), self.claims.meter
         if jobs == 1 or self._divided_in_vain or len(part.gates.literals) < WORTH_DIVIDING:
             return False
-        shares = [Task(part, self._options.solver, meter.remaining(), (share, jobs)) for share in range(jobs)]
-        for answers in self._workers.map(solve, shares, meter.spend):
-            if isinstance(answers, Lost) or not all(answers):
+        task = Task(part, self._options.solver, meter.remaining())
+        for answer in self._workers.map(follows, [Share(task, n, jobs) for n in range(jobs)], meter.spend):
+            if answer is not True:
                 self._workers.close()
                 self._divided_in_vain = True
                 return False

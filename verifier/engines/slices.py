@@ -13,7 +13,7 @@ from typing import NamedTuple
 from verifier.engines.claims import Claims
 from verifier.engines.graph import cone
 from verifier.engines.meter import LimitReached, Meter
-from verifier.engines.solvers import new_solver
+from verifier.engines.solvers import Solver, new_solver
 from verifier.options import Solver as SolverName
 from verifier.version import VERSION
 
@@ -92,20 +92,19 @@ class Task(NamedTuple):
     slice: Slice
     solver: SolverName
     seconds: float | None
-    share: tuple[int, int] = (0, 1)  # the questions whose number leaves this remainder, by this divisor
     version: str = VERSION
 
 
-def solve(task: Task) -> bytes:
-    """For each question, 1 if the solver has shown that it follows, and otherwise 0.
-
-    A task with only a share takes the earlier questions of the other shares on trust. Its answers therefore count
-    only if every share answers 1 throughout.
-    """
+def solver_for(task: Task, *, dense: bool = False) -> tuple[Solver, Meter]:
     if task.version != VERSION:
         raise LimitReached(f"a worker has version {VERSION} of Routeproof, not {task.version}")
     meter = Meter(task.seconds)
-    solver = new_solver(task.solver, meter)
+    return new_solver(task.solver, meter, dense=dense), meter
+
+
+def solve(task: Task) -> bytes:
+    """For each question, 1 if the solver has shown that it follows, and otherwise 0."""
+    solver, meter = solver_for(task)
     clauses = _clauses(task.slice)
     while some := list(islice(clauses, 50_000)):
         solver.add(some)
@@ -113,18 +112,16 @@ def solve(task: Task) -> bytes:
     questions = task.slice.questions.lists()
     follows = bytearray(len(questions))
     open_questions = list(reversed(range(len(questions))))
-    hints, (remainder, divisor) = task.slice.hints.lists(), task.share
+    hints = task.slice.hints.lists()
     while open_questions:
         number = open_questions.pop()
         while hints and number >= task.slice.lemmas[0]:
             if solver.solve([-literal for literal in hints[0]]) is False:
                 solver.add(hints[:1])
             del hints[0]
-        if number % divisor != remainder or solver.solve([-literal for literal in questions[number]]) is False:
+        if solver.solve([-literal for literal in questions[number]]) is False:
             follows[number] = 1
             solver.add((questions[number],))  # It follows, so it changes no answer, and it shortens later proofs.
-        elif divisor > 1:
-            break
         else:
             model = solver.model(len(task.slice.gates.widths))
             if isinstance(model, list):  # A whole model, as literals, settles the other questions much sooner as a set.
@@ -147,12 +144,12 @@ def _clauses(part: Slice) -> Iterator[Sequence[int]]:
         [(-1,)],
         zip(chain.from_iterable(map(repeat, range(-1, -len(widths) - 1, -1), widths)), terms, strict=True),
         ([gate, *negated[start:end]] for gate, (start, end) in spans if start < end),
-        _at_most_one(part.exclusive.lists(), len(widths)),
+        at_most_one(part.exclusive.lists(), len(widths)),
         part.assumed.lists(),
     )
 
 
-def _at_most_one(groups: Iterable[Sequence[int]], variables: int) -> Iterator[Sequence[int]]:
+def at_most_one(groups: Iterable[Sequence[int]], variables: int) -> Iterator[Sequence[int]]:
     for seen, *others in groups:
         for literal in others:
             variables += 1

@@ -22,16 +22,16 @@ class Solver(Protocol):
 
 
 class MiniSat:
-    """Thousands of small questions about one formula are what MiniSat is quickest at."""
+    """MiniSat is quickest at thousands of small questions about one formula; Glucose, if that is `dense`."""
 
     # Propagations between looks at the clock and at Ctrl-C. A hard question gets longer spells, up to about 0.2 s.
     SHORTEST, LONGEST = 50_000, 800_000
 
-    def __init__(self, meter: Meter) -> None:
-        from pysat.solvers import Minisat22
+    def __init__(self, meter: Meter, dense: bool) -> None:
+        from pysat.solvers import Glucose4, Minisat22
 
         self._meter = meter
-        self._solver = Minisat22()
+        self._solver = Glucose4() if dense else Minisat22()
         self._spell = self.SHORTEST
         self._solver.prop_budget(self._spell)
 
@@ -63,9 +63,9 @@ class MiniSat:
         return set(self._solver.get_core() or ())
 
 
-def new_solver(name: SolverName, meter: Meter) -> Solver:
+def new_solver(name: SolverName, meter: Meter, *, dense: bool = False) -> Solver:
     if name == "sat":
-        return MiniSat(meter)
+        return MiniSat(meter, dense)
     from verifier.engines.smt import Smt
 
     return Smt(name, meter)

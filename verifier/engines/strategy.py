@@ -31,6 +31,7 @@ def decide(
     given: Iterable[Clause] = (),
     suspects: Iterable[Collection[int]] = (),
     guessed: bool = False,
+    name: str | None = None,
 ) -> Outcome:
     """Prove all the goals together, or find a run that breaks one. They are the system's own unless others are named.
 
@@ -38,6 +39,7 @@ def decide(
     Each of the `suspects` is a set of latches and inputs, around which `auto` looks for a counterexample before
     anything else.
     Lemmas that are merely `guessed` are weeded out to the last before any is examined.
+    Under a `name`, the cache keeps the whole proof for the next system of that name.
     """
     goals = system.goals if goals is None else goals
     statistics = Counter(obligations=0, solved=0, cached=0, lemmas=0)
@@ -55,6 +57,8 @@ def decide(
         with Workers(options.jobs, options.scheduler) as workers:
             ledger = Ledger(claims, options, workers, statistics)
             try:
+                if name is not None and not claims.given and options.engine != "bmc":
+                    ledger.recall(name)
                 trace = ledger.initiate()
                 if guessed and trace is None and options.engine != "bmc":
                     _weed(ledger)

@@ -1,0 +1,74 @@
+"""What was proved before may save time, and may never change a verdict."""
+
+import random
+
+import pytest
+
+import routeproof
+from bench.workloads import line
+from tests.engines.systems import is_inductive, random_system, shortest_failure
+from tests.stations import edited
+from verifier.engines import Proved, decide, ledger
+from verifier.options import Options
+from verifier.system import FALSE, Goal, System
+
+ROW = "TW1a, T1a\n"
+
+
+def test_only_what_an_edit_touches_is_solved_again(tmp_path):
+    first = routeproof.check(routeproof.loads(text := line(14)), cache=tmp_path)
+    second = routeproof.check(routeproof.loads(text.replace(ROW, f"{ROW} clear T1b\n")), cache=tmp_path)
+    assert (first.verdict, second.verdict) == ("proved", "proved")
+    assert 0 < second.statistics["solved"] < second.statistics["cached"] / 10
+    assert routeproof.check(routeproof.loads(text.replace(ROW, "TW1a\n")), cache=tmp_path, engine="pdr").verdict == (
+        "violated"
+    )
+
+
+def test_slices_serve_a_station_of_another_name(tmp_path):
+    routeproof.check(routeproof.loads(text := line(14)), cache=tmp_path)
+    assert (
+        routeproof.check(routeproof.loads(text.replace("Line of", "Copy of")), cache=tmp_path).statistics["solved"] == 0
+    )
+
+
+@pytest.mark.parametrize("damage", [lambda data: data[:32] + b"\1" * (len(data) - 32), lambda data: data[:-1]])
+def test_a_damaged_cache_changes_no_verdict(damage, tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "WORTH_KEEPING", 0)
+    stations = [routeproof.loads(edited(name)) for name in ("passing-loop", "passing-loop-faulty")]
+
+    def verdicts():
+        return [routeproof.check(station, cache=tmp_path, engine="pdr").verdict for station in stations]
+
+    assert verdicts() == ["proved", "violated"]
+    assert {entry.parent.name for entry in tmp_path.glob("*/*")} == {"slices", "proofs"}
+    for entry in tmp_path.glob("*/*"):
+        entry.write_bytes(damage(entry.read_bytes()))
+    assert verdicts() == ["proved", "violated"]
+
+
+@pytest.mark.parametrize("part", ["next", "initial"])
+def test_random_edits_against_explicit_search(part, tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "WORTH_KEEPING", 0)
+    options, broken = Options(cache=tmp_path), 0
+    for seed in range(300):
+        system, lemmas = random_system(seed)
+        if not isinstance(decide(system, lemmas, options, name=str(seed)), Proved):
+            continue
+        getattr(system, part)[random.Random(seed).choice(list(system.next))] ^= 1
+        outcome = decide(system, lemmas, options, name=str(seed))
+        assert isinstance(outcome, Proved) == (shortest_failure(system) is None)
+        assert not isinstance(outcome, Proved) or is_inductive(system, outcome.invariant)
+        broken += not isinstance(outcome, Proved)
+    assert broken > 5
+
+
+def test_inputs_that_no_longer_exclude_each_other(tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "WORTH_KEEPING", 0)
+    system = System()
+    inputs, both = [system.input("a"), system.input("b")], system.latch("both", FALSE)
+    system.update(both, system.all(inputs))
+    system.goals.append(Goal("apart", "", both ^ 1))
+    for groups, proved in (([inputs], True), ([inputs[:1], inputs[1:]], False), ([], False)):
+        system.exclusive = groups
+        assert isinstance(decide(system, (), Options(cache=tmp_path), name=""), Proved) == proved
