@@ -55,6 +55,7 @@ def test_random_edits_against_explicit_search(part, tmp_path, monkeypatch):
         system, lemmas = random_system(seed)
         if not isinstance(decide(system, lemmas, options, name=str(seed)), Proved):
             continue
+        system, lemmas = random_system(seed)
         getattr(system, part)[random.Random(seed).choice(list(system.next))] ^= 1
         outcome = decide(system, lemmas, options, name=str(seed))
         assert isinstance(outcome, Proved) == (shortest_failure(system) is None)
