@@ -18,6 +18,8 @@ STATIONS = {
     ".xml": "railml",
     ".railmlx": "railml",
     ".json": "railjson",
+    ".railjson": "railjson",
+    ".ts2": "railjson",
 }
 TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods"}
 

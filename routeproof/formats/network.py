@@ -63,6 +63,10 @@ class Network:
         self.inferred: list[Joint] = []
         self._taken: dict[str, set[str]] = defaultdict(set)
 
+    @property
+    def has_detectors(self) -> bool:
+        return any(mark.forward is None for edge in self.edges.values() for mark in edge.marks)
+
     def unique(self, kind: str, wish: str) -> str:
         """A name that can be written down, and is not yet in use for this kind of thing."""
         stem = " ".join("".join(c if c.isprintable() else " " for c in wish).split())[: limits.NAME_LENGTH - 10] or kind

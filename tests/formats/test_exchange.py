@@ -1,6 +1,8 @@
 """Small files of our own in each exchange format."""
 
 import json
+import re
+import zipfile
 
 import pytest
 
@@ -97,6 +99,36 @@ def test_json_formats(document, tmp_path):
     assert (result.verdict, [exercise.releases for exercise in result.exercises]) == ("proved", [True])
 
 
+def test_a_zipped_ts2_simulation(tmp_path):
+    with zipfile.ZipFile(tmp_path / "s.ts2", "w") as archive:
+        archive.writestr("simulation.json", json.dumps(TS2))
+    assert routeproof.load(tmp_path / "s.ts2") == loaded(tmp_path, "s.json", TS2)
+
+
+def test_a_ts2_line_that_crosses_two_others(tmp_path):
+    items = {n: dict(item) for n, item in TS2["trackItems"].items()}
+    for key in "xy":
+        items[key] = {"__type__": "LineItem", "tiId": key, "conflictTiId": "3"}
+    station = loaded(tmp_path, "s.json", TS2 | {"trackItems": items})
+    assert {"T-Xx", "T-Xy"} <= set(station.routes["7"].lock)
+
+
+def test_railml_with_no_detectors(tmp_path):
+    station = loaded(tmp_path, "s.railml", re.sub("<trainDetector [^>]*>", "", RAILML2))
+    assert station.points["Z"].section != station.points["K"].section
+    assert any("there is no train detection" in note for note in station.notes)
+
+
+def test_a_release_off_the_route_is_reported(tmp_path):
+    for detector, reported in (("d", False), ("elsewhere", True)):
+        document = RAILJSON | {"routes": [RAILJSON["routes"][0] | {"release_detectors": [detector]}]}
+        assert any("off its path" in note for note in loaded(tmp_path, "s.json", document).notes) == reported
+    for section, reported in (("TP", False), ("elsewhere", True)):
+        group = f'<routeReleaseGroupRear id="g"><hasTvdSection ref="{section}"/></routeReleaseGroupRear>'
+        text = RAILML3.replace("</route>", f'<hasReleaseGroup ref="g"/></route>{group}')
+        assert any("off its path" in note for note in loaded(tmp_path, "s.xml", text).notes) == reported
+
+
 def test_swtbahn(tmp_path):
     (tmp_path / "config.bahn").write_text(BAHN)
     assert loaded(tmp_path, "interlocking_table.yml", YAML).routes["0"].clear == ("s2",)
@@ -113,6 +145,7 @@ def test_swtbahn(tmp_path):
         ("s.xml", RAILML2.replace('ref="n"', 'ref="x"'), "does not refer back"),
         ("s.xml", RAILML2.replace('pos="290"', 'pos="NaN"'), "not a number"),
         ("s.json", "[" * 100_000, "nested"),
+        ("s.ts2", "PK\3\4 and no more", "no readable simulation"),
         ("s.json", {"a": 1}, "neither"),
         (
             "s.json",

@@ -1,11 +1,15 @@
 """Layouts and routes in JSON: OSRD's RailJSON, and the simulations of ts2."""
 
+import io
 import json
+import zipfile
+import zlib
 from pathlib import Path
 
+from dsl import limits
 from dsl.diagnostics import Diagnostic, InputError, Place
 from dsl.model import Station
-from dsl.text import read_text
+from dsl.text import decode, read_bytes
 from routeproof.formats.railjson import osrd, ts2
 from routeproof.formats.railjson.fields import Fields
 
@@ -13,7 +17,7 @@ from routeproof.formats.railjson.fields import Fields
 def read(path: Path) -> Station:
     notes, file = list[str](), str(path)
     try:
-        document = json.loads(read_text(path, notes))
+        document = json.loads(decode(_unpacked(read_bytes(path), file), file, notes))
     except json.JSONDecodeError as error:
         raise InputError(
             Diagnostic("syntax", f"this is not JSON: {error.msg}", Place(file, error.lineno, error.colno))
@@ -27,3 +31,18 @@ def read(path: Path) -> Station:
             return reader(Fields(document, Place(file)), path.stem, notes)
     message = "this is neither RailJSON, which has `track_sections`, nor a ts2 simulation, which has `trackItems`"
     raise InputError(Diagnostic("format", message, Place(file)))
+
+
+def _unpacked(data: bytes, file: str) -> bytes:
+    """ts2 saves a simulation in a zip archive."""
+    if not data.startswith(b"PK\3\4"):
+        return data
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("simulation.json") as member:
+            data = member.read(limits.FILE_BYTES + 1)
+    except (zipfile.BadZipFile, zlib.error, KeyError, RuntimeError, OSError, EOFError, ValueError):
+        raise InputError(Diagnostic("format", "this archive has no readable simulation.json", Place(file))) from None
+    if len(data) > limits.FILE_BYTES:
+        message = f"unpacked, this is over the limit of {limits.FILE_BYTES >> 20} MiB"
+        raise InputError(Diagnostic("limit", message, Place(file)))
+    return data

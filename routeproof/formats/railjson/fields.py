@@ -29,6 +29,12 @@ class Fields:
             raise self.error(f"`{key}` is missing, or is not a name")
         return ""
 
+    def names(self, key: str) -> list[str]:
+        items = self.values.get(key) or []
+        if not isinstance(items, list) or not all(isinstance(item, str) for item in items):
+            raise self.error(f"`{key}` must be a list of names")
+        return items
+
     def number(self, key: str, otherwise: float | None = None) -> float:
         value = otherwise if self.values.get(key) is None else self.values[key]
         if (

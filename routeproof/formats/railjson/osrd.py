@@ -77,13 +77,19 @@ def read(document: Fields, name: str, notes: list[str]) -> Station:
     layout = Track(draft.finish())
     for route, ways in zip(routes, paths, strict=True):
         row = route_over(layout, route.text("id"), ways, route.place)
-        draft.add(row if route.values.get("release_detectors") else replace(row, release="complete"))
+        releases, passed = route.names("release_detectors"), {detectors.get(j) for w in ways for j in (w.entry, w.exit)}
+        draft.add(row if releases else replace(row, release="complete"))
+        if off := [key for key in releases if key not in passed]:
+            notes.append(f"route {row.name} is released at {named('detector', off)}, off its path: left out")
     notes += [f"routes start or end where no signal stands: {listed(s.name for s in added)} inferred"] * bool(added)
     notes += [
         "routes lock their paths; one with release detectors frees "
         "every section in turn, which is no later than they do"
     ] * bool(routes)
-    notes.append("speeds, slopes, signalling systems and electrification were left out; every signal has two aspects")
+    notes.append(
+        "speeds, slopes, level crossings, signalling systems and electrification were left out; "
+        "every signal has two aspects"
+    )
     return draft.finish(name=name, sources=(document.place.file,), notes=tuple(notes))
 
 

@@ -74,19 +74,22 @@ def read(document: Fields, stem: str, notes: list[str]) -> Station:
 
 
 def _crossings(network: Network, items: dict[str, Fields]) -> dict[str, list[End | Port]]:
-    """Two line items that conflict are the two ways over a diamond."""
+    """Two line items that conflict are the two ways over a diamond. One that crosses several has them in a row."""
     sides: dict[str, list[End | Port]] = {}
+    laid: set[frozenset[str]] = set()
     for key, item in items.items():
         other = item.text("conflictTiId", needed=False)
-        if not other or (key in sides and other in sides and sides[key][0][1] == sides[other][0][1]):
+        if not other or {key, other} in laid:
             continue
-        kinds = [items[k].text("__type__") if k in items and k not in sides else "" for k in (key, other)]
-        if key == other or not set(kinds) <= set(TRACK[:2]):
-            raise item.error(
-                f"items {listed((key, other))} conflict, but are not two line items that cross only each other"
-            )
+        if key == other or not all(k in items and items[k].text("__type__") in TRACK[:2] for k in (key, other)):
+            raise item.error(f"items {listed((key, other))} conflict, but are not two line items")
+        laid.add(frozenset((key, other)))
         legs = network.piece("crossing", f"X{key}", item.place)
-        sides[key], sides[other] = [legs["a1"], legs["b1"]], [legs["a2"], legs["b2"]]
+        for line, near, far in ((key, legs["a1"], legs["b1"]), (other, legs["a2"], legs["b2"])):
+            if line in sides:
+                network.join(sides[line][1], near, item.place)
+                network.notes.append(f"item {line} crosses several lines, in an order that is not given")
+            sides[line] = [sides.get(line, [near])[0], far]
     return sides
 
 

@@ -18,11 +18,11 @@ def read(path: Path) -> Station:
     network, draft = Network(notes), Draft()
     if root.first("netElement"):
         topology = Topology(root, network)
-        network.build(draft)
+        network.build(draft, detected=network.has_detectors)
         draft = Interlocking(root, topology, draft).with_routes()
     elif root.first("trackTopology"):
         read_tracks(root, network)
-        network.build(draft)
+        network.build(draft, detected=network.has_detectors)
     elif root.first("pou"):
         raise root.error("this is a PLCopen program, not a station", "name it in a station's `logic` statement")
     else:

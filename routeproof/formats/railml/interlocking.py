@@ -1,13 +1,13 @@
 """railML 3's interlocking: detection sections, routes, overlaps and releases."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from dsl.build import Draft
 from dsl.model import Joint, Overlap, Port, Route, Setting
-from dsl.track import Track
+from dsl.track import Track, Way
 from dsl.xmltree import Node
 from routeproof.formats.railml.common import left_out
 from routeproof.formats.railml.topology import Topology, ref, title
@@ -176,6 +176,7 @@ class Interlocking:
         wanted = self._settings(
             n for relation in relations for n in relation.all("relatedSwitchAndPosition", "relatedDerailerAndPosition")
         )
+        self._note_releases(node, name, ways or ())
         overlaps = [self.by_id[key] for child in node.all("hasOverlap") if (key := child.get("ref")) in self.by_id]
         return replace(
             route,
@@ -186,6 +187,14 @@ class Interlocking:
             release=None if node.first("hasReleaseGroup") else "complete",
             overlaps=tuple(map(self._overlap, overlaps)),
         )
+
+    def _note_releases(self, node: Node, name: str, ways: Sequence[Way]) -> None:
+        """A release group may name the berth, as well as the path."""
+        near = {self.track.section_of(port) for way in ways for port in way.entry}
+        groups = filter(None, (self.by_id.get(child.get("ref")) for child in node.all("hasReleaseGroup")))
+        keys = [child.get("ref") for group in groups for child in group.all("hasTvdSection")]
+        if off := [key for key in keys if near.isdisjoint(self.sections.get(key, ()))]:
+            self.notes.append(f"a release group of route {name} has {named('section', off)}, off its path: left out")
 
     def with_routes(self) -> Draft:
         nodes = [node for node in self.root.all("route") if node.first("routeEntry")]

@@ -47,6 +47,8 @@ class Topology:
             network.edges[key] = Edge(key, length if length > 0 else NOMINAL, node.place)
         if not network.measured:
             network.notes.append("some net elements have no length, so no section was given one")
+        if one_way := [n.get("id") for n in root.all("netRelation") if n.get("navigability") in ("AB", "BA")]:
+            network.notes.append(f"{named('one-way relation', one_way)} may be run over both ways here")
         self._junctions()
         self._ends()
         self._marks()
