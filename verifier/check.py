@@ -18,6 +18,7 @@ from verifier.distance import judge
 from verifier.encode import Encoding, encode
 from verifier.engines import Proved, Refuted, decide, reach
 from verifier.engines.aside import aside
+from verifier.engines.meter import OUT_OF_TIME
 from verifier.engines.replay import failing, frames
 from verifier.exercise import exercises, journey, unusable
 from verifier.lemmas import candidates
@@ -87,6 +88,8 @@ class _Check:
         found = findings(self.track)
         if not station.joints:
             return replace(unanswered(station, NO_LAYOUT), findings=tuple(_graded(found, proved=False)))
+        if self._deadline is not None and monotonic() > self._deadline:
+            return replace(unanswered(station, OUT_OF_TIME), findings=tuple(_graded(found, proved=False)))
         self.simulator = Simulator(station, self.track)
         forked = self._options.jobs > 1 and len(station.routes) > WORTH_A_PROCESS
         with aside(partial(self._exercises, quiet if forked else self._options.progress), forked) as exercised:

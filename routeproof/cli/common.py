@@ -44,14 +44,18 @@ def cache_folder() -> Path:
     return Path(os.environ.get("ROUTEPROOF_CACHE") or Path(base, "routeproof"))
 
 
-def options_of(arguments: Namespace, progress: Progress = quiet) -> Options:
+def jobs_of(arguments: Namespace) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return arguments.jobs or cores
+
+
+def options_of(arguments: Namespace, progress: Progress = quiet) -> Options:
     return Options(
         getattr(arguments, "engine", "auto"),
         getattr(arguments, "solver", "sat"),
         getattr(arguments, "depth", None),
         arguments.timeout,
-        arguments.jobs or cores,
+        jobs_of(arguments),
         arguments.scheduler,
         None if arguments.no_cache else cache_folder(),
         progress,

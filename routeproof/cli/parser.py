@@ -31,6 +31,12 @@ def _seconds(text: str) -> float:
     raise ArgumentTypeError("give a number of seconds above zero")
 
 
+def _jobs(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--jobs", type=_whole(1, 256), metavar="N", help="processes to use (default: one for each core)"
+    )
+
+
 def _reading(command: ArgumentParser) -> None:
     command.add_argument("--layout", metavar="STATION", help="the layout for a table that has none")
     command.add_argument(
@@ -40,9 +46,7 @@ def _reading(command: ArgumentParser) -> None:
 
 def _running(command: ArgumentParser, *, faults: bool = True) -> None:
     command.add_argument("--timeout", type=_seconds, metavar="S", help="give up after this many seconds")
-    command.add_argument(
-        "--jobs", type=_whole(1, 256), metavar="N", help="processes to use (default: one for each core)"
-    )
+    _jobs(command)
     command.add_argument("--scheduler", metavar="ADDRESS", help="do the work on this Dask cluster")
     command.add_argument("--no-cache", action="store_true", help="neither use nor keep earlier results")
     if faults:
@@ -116,7 +120,8 @@ def _proving(command: Command) -> None:
     sub.add_argument("certificate", metavar="CERTIFICATE", type=Path)
     sub.add_argument("station", metavar="STATION", help=STATION)
     _reading(sub)
-    sub.add_argument("--solver", choices=("z3", "cvc5"), default="z3")
+    sub.add_argument("--solver", choices=("z3", "cvc5"), default="z3", help="default: z3")
+    _jobs(sub)
 
     sub = command("mutate", "seed one-cell mistakes, and say which are caught", station=True)
     sub.add_argument("--sample", type=_whole(1, 10**9), metavar="N", help="try only this many")

@@ -2,11 +2,12 @@
 
 import gc
 from argparse import Namespace
+from concurrent.futures import BrokenExecutor
 
 from pysmt.exceptions import SolverReturnedUnknownResultError
 
 from dsl.text import read_text
-from routeproof.cli.common import station_of
+from routeproof.cli.common import jobs_of, station_of
 from routeproof.output.document import FORMAT
 from routeproof.output.text import STYLES, progress, say, say_json
 from verifier.certificate.checker import Rejected, recheck
@@ -19,11 +20,13 @@ def run(arguments: Namespace) -> int:
     gc.set_threshold(200_000)  # Formulas are many and small; the usual threshold would double the time.
     try:
         with progress() as report:
-            done = dict(recheck(certificate, station, arguments.solver, report))
+            done = dict(recheck(certificate, station, arguments.solver, report, jobs_of(arguments)))
     except Rejected as rejection:
         reason = str(rejection)
     except SolverReturnedUnknownResultError:
         reason = f"{arguments.solver} gave no answer, or was interrupted"
+    except BrokenExecutor:
+        reason = "a process was lost before it had answered"
     if arguments.format == "json":
         verdict = {
             "verdict": "invalid" if reason else "valid",

@@ -1,6 +1,7 @@
 """Evidence, and certificates that must not pass."""
 
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -8,7 +9,9 @@ from pathlib import Path
 import pytest
 import z3
 
+from bench.workloads import line
 from tests.stations import edited, model
+from verifier.certificate import checker
 
 GOOD = model("passing-loop")
 
@@ -103,6 +106,22 @@ def test_a_tampered_certificate_is_rejected(change, status, reason, run, certifi
 def test_only_an_explicit_unsat_passes(run, certificate, monkeypatch):
     monkeypatch.setattr(z3.Solver, "check", lambda *_: z3.unknown)
     assert rechecked(run, certificate).status == 1
+
+
+def test_rechecking_in_several_processes(run, monkeypatch):
+    monkeypatch.setattr(checker, "GROUP", 1)
+    Path("s.ilk").write_text(line(2))
+    assert run("evidence", "s.ilk", "--out", "e").status == 0
+    command = ("recheck", "e/certificate.json", "s.ilk", "--jobs", 2)
+    assert run(*command).status == 0
+    certificate = json.loads(Path("e/certificate.json").read_text())
+    certificate["invariant"]["clauses"].append([-_bit(certificate, "route-set HE2-W2a")])
+    Path("e/certificate.json").write_text(json.dumps(certificate))
+    assert "consecution fails" in run(*command).out
+    parent = os.getpid()
+    monkeypatch.setattr(z3.Solver, "check", lambda *_: z3.unknown if os.getpid() == parent else os._exit(0))
+    outcome = run(*command)
+    assert (outcome.status, "a process was lost" in outcome.out) == (1, True)
 
 
 def test_cvc5_rechecks_too(run, certificate):

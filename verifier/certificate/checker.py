@@ -9,6 +9,7 @@ be those clauses together with every property of a state. Then the station is sa
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from typing import NamedTuple
 
 from dsl.model import Journey, Station
@@ -20,6 +21,7 @@ from verifier.distance import judge
 from verifier.encode import Encoding, encode
 from verifier.exercise import journey
 from verifier.faults import with_faults
+from verifier.forks import answers
 from verifier.options import Progress, quiet
 from verifier.properties import properties_of
 from verifier.sim import Simulator
@@ -38,7 +40,9 @@ class Claim(NamedTuple):
     on_move: bool = False
 
 
-def recheck(certificate: Certificate, station: Station, solver: str = "z3", progress: Progress = quiet) -> Counter[str]:
+def recheck(
+    certificate: Certificate, station: Station, solver: str = "z3", progress: Progress = quiet, jobs: int = 1
+) -> Counter[str]:
     """How many obligations of each kind were discharged, if all were."""
     if certificate.station != fingerprint(station):
         raise Rejected("it is for another station, or this one has been edited since")
@@ -57,7 +61,7 @@ def recheck(certificate: Certificate, station: Station, solver: str = "z3", prog
     system = encoding.system
     claims = [Claim(f"lemma {number}", clause) for number, clause in enumerate(_clauses(certificate, system), 1)]
     claims += [Claim(f"{goal.property} at {goal.subject}", (goal.holds,), goal.on_move) for goal in system.goals]
-    done = _discharge(system, claims, solver, progress)
+    done = _discharge(system, claims, solver, jobs, progress)
     _witnesses(certificate, station, encoding)
     if short := [item.name for item in distances if item.status != "proved"]:
         raise Rejected(f"{short[0]} does not hold")
@@ -95,23 +99,24 @@ def _leaves(system: System, literals: Iterable[int]) -> set[int]:
     return seen & system.next.keys()
 
 
-def _discharge(system: System, claims: list[Claim], name: str, progress: Progress) -> Counter[str]:
+def _discharge(system: System, claims: list[Claim], name: str, jobs: int, progress: Progress) -> Counter[str]:
     """Each claim is shown from those near it, and if need be from more. Assuming less can only make a proof harder."""
     reads = [_leaves(system, claim.clause) for claim in claims]
     readers: dict[int, list[int]] = {}
     for index, latches in enumerate(reads):
         for latch in latches:
             readers.setdefault(latch, []).append(index)
-    order, done, shown = list(_nearest_first(system, reads, readers)), Counter[str](), set[int]()
+    order = list(_nearest_first(system, reads, readers))
     size = max(GROUP, 6 * max(map(len, reads), default=0))  # Where claims read much, each proof shortens many others.
-    for start in range(0, len(order), size):
-        progress("rechecking", start, len(order))
-        group = sorted(order[start : start + size])
-        initial = Solver(system, name, initial=True)
+    groups = [sorted(order[start : start + size]) for start in range(0, len(order), size)]
+
+    def show(number: int) -> list[tuple[str, int]]:
+        """The obligations of one group, each once it is discharged."""
+        group, initial, shown = groups[number], Solver(system, name, initial=True), []
         for index in (index for index in group if not claims[index].on_move):
             if not initial.follows(claims[index].clause):
                 raise Rejected(f"initiation fails: {claims[index].name} can be false at the start")
-            done["initiation"] += 1
+            shown.append(("initiation", index))
         step, assumed = Solver(system, name), set[int]()
         after = {
             i: claims[i].clause if claims[i].on_move else tuple(map(system.prime, claims[i].clause)) for i in group
@@ -126,11 +131,22 @@ def _discharge(system: System, claims: list[Claim], name: str, progress: Progres
                     raise Rejected(f"{kind} fails: {claims[index].name} does not follow from the invariant")
                 step.assume(claims[other].clause for other in sorted(wider) if not claims[other].on_move)
                 assumed, wider = assumed | wider, set()
-            done[kind] += 1
-            shown.add(index)
-    if len(shown) != len(claims):
+            shown.append((kind, index))
+        return shown
+
+    done: list[tuple[str, int]] = []
+    with closing(answers(show, len(groups), jobs)) as results:
+        for number, shown in enumerate(results, 1):
+            done += shown
+            progress("rechecking", number, len(groups))
+    owed = [
+        (kind, index)
+        for index, claim in enumerate(claims)
+        for kind in (("safety",) if claim.on_move else ("initiation", "consecution"))
+    ]
+    if set(done) != set(owed):
         raise Rejected("not every obligation was discharged")
-    return done
+    return Counter(kind for kind, _ in owed)
 
 
 def _nearest_first(system: System, reads: list[set[int]], readers: dict[int, list[int]]) -> Iterator[int]:

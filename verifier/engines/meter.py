@@ -3,6 +3,8 @@
 import math
 from time import monotonic
 
+OUT_OF_TIME = "the time limit was reached"
+
 
 class LimitReached(Exception):
     """The check cannot go on. The message tells the user why."""
@@ -19,7 +21,7 @@ class Meter:
     def spend(self, work: int = 0) -> None:
         self.work += work
         if monotonic() >= self.deadline:
-            raise LimitReached("the time limit was reached")
+            raise LimitReached(OUT_OF_TIME)
 
     def remaining(self) -> float | None:
         return None if self.timeout is None else self.deadline - monotonic()

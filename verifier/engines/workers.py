@@ -5,9 +5,6 @@ with Workers(jobs, scheduler) as workers:
         ...  # in the order of the items; `Lost` where every attempt's worker died
 """
 
-import gc
-import os
-import signal
 import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -147,9 +144,11 @@ class Workers:
         from concurrent.futures import ProcessPoolExecutor
         from multiprocessing import get_context
 
+        from verifier.forks import start_worker
+
         # A fork starts at once, and does not run the caller's script again.
         context = get_context("fork" if sys.platform == "linux" else "spawn")
-        return ProcessPoolExecutor(self._jobs, context, _start_worker)
+        return ProcessPoolExecutor(self._jobs, context, start_worker)
 
     def _cluster(self, address: str) -> "Executor":
         try:
@@ -168,18 +167,3 @@ class Workers:
         self._jobs = max(self._jobs, self._threads())
         executor: Executor = self._client.get_executor(pure=False)
         return executor
-
-
-def _start_worker() -> None:
-    """Ctrl-C is the parent's to deal with, and no worker outlives it."""
-    from multiprocessing import parent_process
-    from threading import Thread
-
-    def follow_parent() -> None:
-        if parent := parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    gc.freeze()  # Collecting would touch, and so copy, all the memory shared with the parent.
-    Thread(target=follow_parent, daemon=True).start()
