@@ -123,7 +123,13 @@ def overrun_svg(model: Model, overrun: Overrun, title: str, limit: str) -> Svg:
         x, y = axes.at(*run[index])
         parts += [
             tag("circle", cx=x, cy=y, r=4, fill=RED),
-            text(words, x + (-7, -7, 7)[index // 40], y - 8, "start" if index != 40 else "end", fill=INK),
+            text(
+                words,
+                x + (10, -7, 7)[index // 40],
+                y + (-8 if index else 6),
+                "end" if index == 40 else "start",
+                fill=INK,
+            ),
         ]
     legend = [
         (RED, f"the worst run: it stops {float(overrun.beyond):.1f} m beyond the limit"),

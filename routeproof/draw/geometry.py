@@ -1,6 +1,7 @@
 """The second half of laying out a plan: where everything goes."""
 
 from collections import defaultdict
+from functools import cached_property
 from itertools import pairwise
 
 from dsl.model import Joint, Port
@@ -45,13 +46,8 @@ class Geometry:
             if not link.straight
         ]
         self._row = Rows(spans, branches, self._bare).row
-        neighbours: list[Rule] = []
-        in_rows = sorted(range(len(strands)), key=lambda strand: (self._row[strand], spans[strand]))
-        for one, other in pairwise(in_rows):
-            if self._row[one] == self._row[other]:
-                last, first = strands[one][-1], strands[other][0]
-                neighbours.append((last, first, self._reach(last, True) + self._reach(first, False) + 20))
-        x = self._spaced(neighbours)
+        self._centre_diamonds(branches, spans)
+        x = self._spaced(self._apart(x, spans))
         self.centre = {piece: (x[piece], self._row[self._strand[piece]] * HALF_ROW) for piece in x}
         self.legs: dict[Port, list[Spot]] = {}  # from the centre of its piece to its joint
         self.joints: dict[Joint, Spot] = {}
@@ -59,6 +55,59 @@ class Geometry:
             self._draw_link(link)
         for joint in self._cut:
             self._draw_stub(joint)
+
+    def _apart(self, x: dict[Piece, float], spans: list[tuple[float, float]]) -> list[Rule]:
+        """Strands in one row keep clear of each other, and so do the branches that run on into them."""
+        strands = self.strands.strands
+        starts = [[(strand[0], -self._reach(strand[0], False))] for strand in strands]
+        stops = [[(strand[-1], self._reach(strand[-1], True))] for strand in strands]
+        for link in (link for link in self.strands.links if not link.straight and not self._is_taut(link)):
+            if link.joint.rear.leg in SLANTED:
+                starts[self._strand[link.right]].append((link.left, self._climb(link)))
+            else:
+                stops[self._strand[link.left]].append((link.right, -self._climb(link)))
+        in_rows = sorted(range(len(strands)), key=lambda strand: (self._row[strand], spans[strand]))
+        return [
+            (last, first, stop - start + 20)
+            for one, other in pairwise(in_rows)
+            if self._row[one] == self._row[other]
+            for last, stop in stops[one]
+            for first, start in starts[other]
+            if x[last] < x[first]
+        ]
+
+    def _centre_diamonds(self, branches: list[Branch], spans: list[tuple[float, float]]) -> None:
+        """A diamond between two tracks goes half way, if that is free, so that its legs are straight."""
+        met, row = defaultdict(set), self._row
+        for one, other, *_ in branches:
+            met[one].add(row[other])
+            met[other].add(row[one])
+        for strand in sorted(self._bare):
+            (left, right), rows = spans[strand], met[strand]
+            if len(rows) == 2 and not sum(rows) % 2 and (middle := sum(rows) // 2) != row[strand]:
+                there = [spans[other] for other in row if row[other] == middle]
+                if all(stop < left - 4 * SLANT or right + 4 * SLANT < start for start, stop in there):
+                    row[strand] = middle
+
+    @cached_property
+    def flyovers(self) -> list[tuple[Spot, float]]:
+        """Where a branch crosses a track that it does not meet, and how far it runs on for each unit down."""
+        level: dict[float, list[tuple[float, float]]] = defaultdict(list)
+        slanted, found = [], []
+        for spots in self.legs.values():
+            for (x1, y1), (x2, y2) in pairwise(spots):
+                if y1 == y2:
+                    level[y1].append((min(x1, x2), max(x1, x2)))
+        for rear, beyond in (link.joint for link in self.strands.links if not link.straight):
+            spots = [*self.legs[rear], *self.legs[beyond][::-1]]
+            ends = {spots[0][1], spots[-1][1]}
+            slanted += [(one, other, ends) for one, other in pairwise(spots) if one[1] != other[1]]
+        for (x1, y1), (x2, y2), ends in slanted:
+            run = (x2 - x1) / (y2 - y1)
+            for y in (y for y in level if min(y1, y2) <= y <= max(y1, y2) and y not in ends):
+                if any(start <= x1 + run * (y - y1) <= stop for start, stop in level[y]):
+                    found.append(((x1 + run * (y - y1), y), run))
+        return found
 
     def labels(self, piece: Piece) -> list[str]:
         kind, name = piece

@@ -93,6 +93,9 @@ class _Sheet:
             p for p in geometry.centre if self._shows(*(x for joint in ports[p] for x, _ in geometry.legs[joint.rear]))
         ]
         yield from (self._piece(piece) if ports[piece][0].rear.leg else self._end(piece) for piece in pieces)
+        for (x, y), run in geometry.flyovers:
+            for sign in (-1, 1) if self._shows(x) else ():
+                yield polyline([(x + run * sign * dy, y + sign * dy) for dy in (7, 13)], stroke="white", stroke_width=9)
         for joint in sorted(self.station.joints):
             sections = set(map(self.track.section_of, joint))
             if len(sections) == 2 and None not in sections and self._shows(geometry.joints[joint][0]):

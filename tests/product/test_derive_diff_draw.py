@@ -1,5 +1,5 @@
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import routeproof
 from bench.workloads import line
 from dsl.track import Track
+from routeproof.draw.geometry import Geometry
 from routeproof.draw.plan import Plan
 from tests.stations import edited, model, wild_station
 from verifier.derive.proved import derive_and_prove
@@ -109,3 +110,19 @@ def test_no_labels_overlap(name, run, page):
     assert [
         (a, b) for a, b in combinations(boxes, 2) if a[0] < b[2] and b[0] < a[2] and a[1] < b[3] and b[1] < a[3]
     ] == []
+
+
+@given(seed=st.integers(0, 2**32))
+def test_no_track_is_drawn_over_another(seed):
+    level = sorted(
+        (y1, min(x1, x2), max(x1, x2))
+        for spots in Geometry(Track(wild_station(seed))).legs.values()
+        for (x1, y1), (x2, y2) in pairwise(spots)
+        if y1 == y2 and x1 != x2
+    )
+    assert [one for one, other in pairwise(level) if one[0] == other[0] and other[1] < one[2] - 1] == []
+
+
+def test_a_flyover_has_a_gap():
+    counts = [len(Geometry(Track(routeproof.load(model(name)))).flyovers) for name in ("diamond", "basaksehir")]
+    assert counts[0] == 0 < counts[1]

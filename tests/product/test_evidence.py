@@ -110,7 +110,7 @@ def test_only_an_explicit_unsat_passes(run, certificate, monkeypatch):
 
 def test_rechecking_in_several_processes(run, monkeypatch):
     monkeypatch.setattr(checker, "GROUP", 1)
-    Path("s.ilk").write_text(line(2))
+    Path("s.ilk").write_text(line(6))
     assert run("evidence", "s.ilk", "--out", "e").status == 0
     command = ("recheck", "e/certificate.json", "s.ilk", "--jobs", 2)
     assert run(*command).status == 0

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -59,6 +60,8 @@ class Table(NamedTuple):
                 continue
             if cell.trouble or not word:
                 raise _error(cell, cell.trouble or "a time is missing here")
+            if re.fullmatch(r"[-+]?\d{1,20}(\.\d{1,20})?[eE][-+]?0?\d", word):  # as a spreadsheet may save it
+                word = f"{Decimal(word):f}"
             amount, unit = units.split(
                 word.replace(",", ".") if re.fullmatch(r"-?\d+,\d{1,2}(\s*[a-z]+)?", word) else word, cell.place
             )

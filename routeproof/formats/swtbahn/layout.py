@@ -152,8 +152,8 @@ class Config:
                 draft.add(Signal(signal, Joint(end, across[end]), place=word.place))
         self._lengths(draft)
         idle = [name for name in self.signal_kinds if name not in draft.signals]
-        return [f"{listed(ends)} join nothing, and were taken to be buffers"] * bool(ends) + [
-            f"{listed(idle)} stop no train or stand nowhere in the layout, and were left out"
+        return [f"joined to nothing, and taken for a buffer: {listed(ends)}"] * bool(ends) + [
+            f"left out, as stopping no train or standing nowhere in the layout: {listed(idle)}"
         ] * bool(idle)
 
     def _lengths(self, draft: Draft) -> None:
