@@ -37,6 +37,16 @@ def test_an_exported_program_is_proved_and_clears_every_signal(name, run):
     assert compare(result.station, 0, runs=2) == set()
 
 
+@pytest.mark.parametrize(("approach", "verdict"), [("", "proved"), ("; approach none", "violated")])
+def test_a_signal_right_at_an_open_end(approach, verdict, run):
+    layout = "track open -- A> -- T1 -- <B -- T2 -- open\nroute Out from B to open { lock T1 }"
+    Path("s.ilk").write_text(f"{layout}\nroute R from A to open {{ lock T1, T2{approach} }}")
+    assert run("export", "s.ilk", "--to", "st", "-o", "p.st").status == 0
+    result = routeproof.check("p.st.ilk")
+    assert result.verdict == routeproof.check("s.ilk").verdict == verdict
+    compare(result.station, 0)
+
+
 @pytest.mark.parametrize("name", ["passing-loop-faulty", "crossover-faulty", "approach-locking-faulty"])
 def test_an_exported_mistake_is_still_one(name, run):
     exported(run, name)

@@ -54,12 +54,20 @@ class Logic:
             {point: system.differ(now.lie.reverse[point], change) for point, change in thrown.items()},
             thrown,
             Bits({signal: detection.seen(signal, driven.get((signal, "proceed"), FALSE)) for signal in now.proceed}),
-            Bits({wire.element: detection.fails ^ 1 for wire in wires.timers if wire.state == "approach timer"}),
+            Bits(
+                {w.element: self._withdraws(w.element, detection) for w in wires.timers if w.state == "approach timer"}
+            ),
             Bits(),
             {number: Bits() for number in self.world.promises},
             Bits({name: driven.get((name, "close"), FALSE) for name in self.world.called}),
             self.world.down,
         )
+
+    def _withdraws(self, signal: str, detection: Detection) -> int:
+        """It is not put back by a fault; nor, right at an open end, behind the train that was waiting there."""
+        joint, track = self.station.signals[signal].joint, self.world.layout.track
+        passed = detection.rose(track.section_of(joint.beyond)) if joint.rear.kind == "open" else FALSE
+        return self.system.either(detection.fails, passed) ^ 1
 
     def goals(self, outputs: Outputs) -> Iterator[Goal]:
         system, now, layout = self.system, self.world.now, self.world.layout

@@ -74,15 +74,20 @@ class Logic:
         driven = [(wire.element, wire.state) for wire in wires.outputs if values[wire.variable]]
         moves = [point for point, call in driven if call == ("to normal" if point in state.reverse else "to reverse")]
         failing = bool(state.faulty or self.station.faults) and ("fail", "") in reading.events
+        timed = [wire.element for wire in wires.timers if wire.state == "approach timer"]
         return Orders(
             tuple(values.values()),
             state.reverse ^ {other for point in moves for other in self.track.couples[point]},
             reading.seen(name for name, word in driven if word == "proceed"),
-            frozenset(wire.element for wire in wires.timers if wire.state == "approach timer" and not failing),
+            frozenset(() if failing else (name for name in timed if not self._let_a_train_in(name, reading))),
             calls=frozenset(name for name, word in driven if word == "close"),
             down=state.down,
             breaches=tuple(alarms(self.program, values)),
         )
+
+    def _let_a_train_in(self, signal: str, reading: Reading) -> bool:
+        rear, beyond = self.station.signals[signal].joint
+        return rear.kind == "open" and self.track.section_of(beyond) in reading.rose
 
     def choices(self, state: State) -> tuple[list[Event], list[Event]]:
         return [Event("input", bit) for name in self.free for bit in bit_names(name, self.program.variables[name])], []
