@@ -327,3 +327,10 @@ class Station:
     logic: Logic | None = None
     sources: tuple[str, ...] = field(default=(), compare=False)  # every file read, the main one first
     notes: tuple[str, ...] = field(default=(), compare=False)  # what the reader inferred or left out
+
+
+def signals_on_sight(station: Station) -> set[str]:
+    """The signals that can show that aspect."""
+    if station.logic:
+        return {wire.element for wire in station.logic.wires if wire.state == "on sight"} & station.signals.keys()
+    return {name for route in station.routes.values() if route.kind in ("shunt", "call-on") for name in route.signals}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from dsl.model import signals_on_sight
 from dsl.track import Track
 from verifier.properties import requires_overlaps
 from verifier.results import Assumption
@@ -32,8 +33,9 @@ def assumptions(track: Track) -> Iterator[Assumption]:
         )
     if track.stretches:
         signals = listed(track.stretches)
+        unused = "the logic has not reserved" if station.logic else "no route has"
         yield Assumption(
-            "neighbour", f"The neighbour sends a train towards {signals} only onto free track that no route has."
+            "neighbour", f"The neighbour sends a train towards {signals} only onto free track that {unused}."
         )
         if requires_overlaps(station):
             yield Assumption("neighbour-overlap", f"The overlap beyond {signals} is the neighbour's duty.")
@@ -57,7 +59,7 @@ def assumptions(track: Track) -> Iterator[Assumption]:
         )
     if station.lines:
         yield Assumption("single-line", "A train on a single line starts in its direction, and does not turn there.")
-    if any(route.kind in ("shunt", "call-on") for route in routes):
+    if signals_on_sight(station):
         yield Assumption("on-sight", "A train that moves on sight stops short of another, or joins it gently.")
     if station.faults:
         kinds = listed(sorted(station.faults), "or")

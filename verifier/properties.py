@@ -75,7 +75,9 @@ PROPERTIES = {
     "blocking-respected": Property(
         "Nothing that an operator has blocked is moved, cleared or signalled over.",
         "∀ blocked e: ¬thrown(e) ∧ ¬proceed(e) ∧ ¬claimed_by_signal(e)",
-        lambda station: station.blockable and not station.logic,
+        lambda station: (
+            any(wire.state.endswith("blocked") for wire in station.logic.wires) if station.logic else station.blockable
+        ),
     ),
     "logic-within-table": Property(
         "The logic clears a signal only when some route of the table allows it.",

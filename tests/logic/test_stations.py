@@ -1,12 +1,19 @@
 """Logic in place of the table, and one program against another."""
 
+import random
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import routeproof
+from dsl.model import Setting
 from tests.model.test_encoding_against_simulator import compare
-from tests.stations import MODELS, edited, model, violated
+from tests.stations import MODELS, edited, model, violated, wild_station
+from verifier.logic.generate import generate
 
 LOGIC = MODELS / "logic"
 ONE = 'track buffer -- TW -- A> -- <B -- T1 -- buffer\nlogic "{}" {{ {} }}'
@@ -28,6 +35,9 @@ def exported(run, name):
         "automatic-block",
         "level-crossing",
         "two-stage",
+        "single-line",
+        "blocking",
+        "call-on",
     ],
 )
 def test_an_exported_program_is_proved_and_clears_every_signal(name, run):
@@ -47,10 +57,75 @@ def test_a_signal_right_at_an_open_end(approach, verdict, run):
     compare(result.station, 0)
 
 
-@pytest.mark.parametrize("name", ["passing-loop-faulty", "crossover-faulty", "approach-locking-faulty"])
+@pytest.mark.parametrize(
+    "name", ["passing-loop", "crossover", "approach-locking", "single-line", "blocking", "call-on"]
+)
 def test_an_exported_mistake_is_still_one(name, run):
-    exported(run, name)
-    assert routeproof.check("p.st.ilk").verdict == "violated"
+    exported(run, f"{name}-faulty")
+    assert violated(routeproof.check("p.st.ilk")) & violated(routeproof.check(model(f"{name}-faulty")))
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "broken"),
+    [
+        ("blocking", " AND NOT P_P1_point_blocked", "", "blocking-respected"),
+        ("blocking", " AND NOT S_A_signal_blocked", "", "blocking-respected"),
+        ("call-on", "S_A_proceed := ", "S_A_proceed := R_A_P_call_shows OR ", "logic-within-table"),
+        ("single-line", "L_L_to_down := ", "L_L_to_down := NOT T_L1_clear OR ", "no-head-on"),
+    ],
+)
+def test_a_mistake_in_a_block_an_aspect_or_a_direction(name, old, new, broken, run):
+    program = exported(run, name)
+    program.write_text(re.sub(r"(?<=\S)\n {6}", " ", program.read_text()).replace(old, new))
+    result = routeproof.check("p.st.ilk")
+    assert broken in violated(result)
+    compare(result.station, 0)
+
+
+def test_the_neighbour_keeps_off_only_what_the_program_reserves(run):
+    Path("s.ilk").write_text("""track buffer -- TA -- A> -- T1 -- B> -- <C -- T2 -- open
+        require overlap 1 section
+        route R from A to B { lock T1; overlap { lock T2; release after 60 s } }""")
+    assert run("export", "s.ilk", "--to", "st", "-o", "p.st").status == 0
+    result = routeproof.check("p.st.ilk")
+    assert result.verdict == "proved"
+    assert compare(result.station, 0) == set()
+    Path("p.st.ilk").write_text(re.sub(r".*= T2 reserved", "", Path("p.st.ilk").read_text()))
+    assert "overlap-protected" in violated(routeproof.check("p.st.ilk"))
+
+
+def test_a_row_that_wants_a_point_both_ways_allows_the_program_nothing(run):
+    exported(run, "coupled-points")
+    station = routeproof.load("p.st.ilk")
+    name, route = next((name, route) for name, route in station.routes.items() if route.points)
+    point, lie = route.points[0]
+    against = Setting(point, "reverse" if lie == "normal" else "normal")
+    routes = station.routes | {name: replace(route, flank_points=(against,))}
+    assert routeproof.check(station).verdict == "proved"
+    assert violated(routeproof.check(replace(station, routes=routes))) == {"logic-within-table"}
+
+
+def test_a_line_or_block_that_is_not_wired_is_reported(run):
+    Path("p.st").write_text("PROGRAM p VAR_OUTPUT g : BOOL; END_VAR g := FALSE; END_PROGRAM")
+    Path("s.ilk").write_text(ONE.format("p.st", "") + "\nline L over T1\nblockable signal A")
+    result = routeproof.check("s.ilk")
+    said = " ".join(finding.message for finding in result.findings)
+    assert "no output turns line L" in said
+    assert "no output confirms a block on signal A" in said
+    assert "blocking-respected" not in {item.name for item in result.properties}
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(st.integers(0, 2**32))
+def test_encoding_and_simulator_agree_on_random_programs(seed):
+    """Some outputs are swapped, or a program would seldom do wrong."""
+    station, rng = generate(wild_station(seed), "p.st")[1], random.Random(seed)
+    variables = [wire.variable for wire in station.logic.wires if not wire.state.endswith("timer")]
+    wires = tuple(
+        replace(wire, variable=rng.choice(variables)) if wire.direction == "output" and rng.random() < 0.2 else wire
+        for wire in station.logic.wires
+    )
+    compare(replace(station, logic=replace(station.logic, wires=wires)), seed, runs=2)
 
 
 @pytest.mark.parametrize("name", ["isparta-plc-literal", "plc-same-scan", "plc-stays-clear"])

@@ -5,7 +5,7 @@ Read it in the order of a cycle: start, scene, moves, detection, table, control;
 
 from typing import NamedTuple
 
-from dsl.model import Journey, Station
+from dsl.model import Journey, Station, signals_on_sight
 from dsl.track import Track
 from verifier.encode import goals
 from verifier.encode.control import Control, Outputs, obey
@@ -30,8 +30,7 @@ class Encoding(NamedTuple):
 
 def encode(station: Station, track: Track | None = None) -> Encoding:
     system, layout = System(), Layout(track or Track(station))
-    sighted = [route for route in station.routes.values() if route.kind in ("shunt", "call-on") and not station.logic]
-    world = World(system, layout, {signal for route in sighted for signal in route.signals})
+    world = World(system, layout, signals_on_sight(station))
     control: Control
     if station.logic:
         from verifier.encode.logic import Logic  # Its parsers are slow to load, and most stations have no need of them.

@@ -1,7 +1,7 @@
 """The properties that the layout alone defines, instance by instance."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from verifier.encode.control import Outputs
 from verifier.encode.layout import Layout
@@ -45,6 +45,16 @@ def conflicts(now: Scene) -> Iterator[Goal]:
             for run in layout.feeders[entry]
         ]
         yield Goal("no-conflicting-routes", subject, system.any(twice) ^ 1)
+
+
+def blocking(now: Scene, outputs: Outputs, blocked: Mapping[str, int]) -> Iterator[Goal]:
+    for element, latch in blocked.items():
+        kind, _, name = element.partition(" ")
+        if kind == "section":
+            used = now.system.any(now.signal_claims[entry] for entry in now.layout.entries[name])
+        else:
+            used = outputs.thrown[name] if kind == "point" else now.proceed[name]
+        yield Goal("blocking-respected", element, now.system.both(latch, used) ^ 1, on_move=kind == "point")
 
 
 def point_moves(moved: Scene, outputs: Outputs) -> Iterator[Goal]:

@@ -6,9 +6,11 @@ from dsl.diagnostics import NOWHERE, Diagnostic, InputError
 from dsl.model import Atom, Wire
 from verifier.encode.control import Outputs
 from verifier.encode.detection import Detection
+from verifier.encode.goals import blocking
 from verifier.encode.scene import Bits
 from verifier.encode.start import World
 from verifier.encode.table.row import Row, Wants
+from verifier.logic.interpret import initial
 from verifier.logic.symbolic import Machine
 from verifier.logic.wiring import wiring
 from verifier.system import FALSE, TRUE, Goal
@@ -19,10 +21,22 @@ class Logic:
         self.world, self.system, self.station = world, world.system, world.layout.station
         self.wiring = wiring(self.station)
         self.machine = Machine(self.system, self.wiring.program)
+        self._first = initial(self.wiring.program)
+        self._told: dict[tuple[str, str], int] = {}  # outputs that others go by until the next scan
+        self.blocked = {f"{kind} {name}": self._tell(name, f"{kind} blocked") for kind, name, _ in self.wiring.blocks()}
+        self._reserved = Bits(
+            {w.element: self._tell(w.element, w.state) for w in self.wiring.outputs if w.state == "reserved"}
+        )
+
+    def _tell(self, element: str, state: str) -> int:
+        if (element, state) not in self._told:
+            first = any(self._first[variable] for variable in self.wiring.driving(element, state))
+            name = f"{state.replace(' ', '-')} {element}"
+            self._told[element, state] = self.system.latch(name, TRUE if first else FALSE)
+        return self._told[element, state]
 
     def reserved(self, section: str) -> int:
-        """The neighbour knows nothing of the program's routes."""
-        return FALSE
+        return self._reserved[section]
 
     def _sensed(self, wire: Wire, detection: Detection) -> int:
         name, state, now = wire.element, wire.state, self.world.now
@@ -30,6 +44,8 @@ class Logic:
             return detection.shown[name] ^ (state == "clear")
         if state in ("normal", "reverse"):
             return self.system.both(detection.detected(name), now.lie.reverse[name] ^ (state == "normal"))
+        if state in ("up", "down"):
+            return self.world.down[name] ^ (state == "up")
         return detection.closed[name] if state == "closed" else now.proceed[name] ^ (state == "stop")
 
     def cycle(self, detection: Detection) -> Outputs:
@@ -50,17 +66,24 @@ class Logic:
                 system.any(driven.get((other, call), FALSE) for other in couple) for call in ("to normal", "to reverse")
             ]
             thrown[point] = system.choose(now.lie.reverse[point], *calls)
+        for key, latch in self._told.items():
+            system.update(latch, driven[key])
+        main = Bits({signal: driven.get((signal, "proceed"), FALSE) for signal in now.proceed})
+        sighted = Bits({signal: system.both(driven[signal, "on sight"], main[signal] ^ 1) for signal in now.on_sight})
         return Outputs(
             {point: system.differ(now.lie.reverse[point], change) for point, change in thrown.items()},
             thrown,
-            Bits({signal: detection.seen(signal, driven.get((signal, "proceed"), FALSE)) for signal in now.proceed}),
+            Bits({signal: detection.seen(signal, system.either(main[signal], sighted[signal])) for signal in main}),
             Bits(
                 {w.element: self._withdraws(w.element, detection) for w in wires.timers if w.state == "approach timer"}
             ),
-            Bits(),
+            sighted,
             {number: Bits() for number in self.world.promises},
             Bits({name: driven.get((name, "close"), FALSE) for name in self.world.called}),
-            self.world.down,
+            {
+                line: system.choose(was, driven.get((line, "to up"), FALSE) ^ 1, driven.get((line, "to down"), FALSE))
+                for line, was in self.world.down.items()
+            },
         )
 
     def _withdraws(self, signal: str, detection: Detection) -> int:
@@ -82,6 +105,7 @@ class Logic:
             yield Goal("proceed-only-on-set-path", f"signal {signal}", system.either(stop, unbroken))
             if rows:
                 yield Goal("logic-within-table", f"signal {signal}", system.any((stop, *ways)))
+        yield from blocking(now, outputs, self.blocked)
         for name, relays in self.wiring.program.alarms.items():
             yield from (
                 Goal(name, f"relay {relay}", self._values[alarm][0] ^ 1, on_move=True)
@@ -89,6 +113,8 @@ class Logic:
             )
 
     def _lying(self, wants: Wants, ignored: set[str]) -> list[int]:
+        if wants.both_ways:
+            return [FALSE]
         return [self.world.now.lie.lies(point, lie) for point, lie in wants.points.items() if point not in ignored]
 
     def _allows(self, row: Row, leg: int, rows: dict[str, Row]) -> int:
@@ -98,6 +124,8 @@ class Logic:
             row.wants, points
         )
         needs += [now.proceed[signal] ^ 1 for signal in route.flank_signals]
+        if row.on_sight and route.signals[leg] in now.on_sight:
+            needs.append(now.on_sight[route.signals[leg]])
         for other in (
             rows[name] for name in route.conflicts if rows[name].route.entry not in route.signals and not leg
         ):

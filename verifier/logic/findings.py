@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from verifier.encode import Encoding
 from verifier.engines import Proved, Refuted, decide
 from verifier.lemmas.mining import samples
+from verifier.logic.wiring import STATES
 from verifier.options import Options
 from verifier.results import Element, Finding, Proof, Story
 from verifier.sim import Simulator
@@ -22,7 +23,7 @@ def logic_findings(
     yield from _wiring(control)
     if proof is None:
         return
-    wires = {wire.element: wire for wire in control.wiring.outputs if wire.state == "proceed"}
+    wires = {wire.element: wire for wire in control.wiring.outputs if wire.state in ("proceed", "on sight")}
     proceed = encoding.world.now.proceed
     seen, _ = samples(encoding.system, [proceed[signal] for signal in wires], cycles=60)
     for signal, wire in wires.items():
@@ -44,17 +45,23 @@ def logic_findings(
 def _wiring(control: Logic) -> Iterator[Finding]:
     station, wires = control.station, control.wiring
     place = station.logic.place if station.logic else next(iter(control.program.variables.values())).place
-    driven = {(wire.element, wire.state.split()[0]) for wire in wires.outputs}
-    if idle := [name for name in control.track.signal_at.values() if (name, "proceed") not in driven]:
+    driven = {(STATES["output"][w.state], w.element) for w in wires.outputs if not w.state.endswith("blocked")}
+    if idle := [name for name in control.track.signal_at.values() if ("signal", name) not in driven]:
         yield Finding(
             "unwired-output", "warning", f"no output drives {named('signal', idle)}, taken to stay at stop", place=place
         )
     if idle := [
-        p for p, couple in control.track.couples.items() if all((other, "to") not in driven for other in couple)
+        p for p, couple in control.track.couples.items() if all(("point", other) not in driven for other in couple)
     ]:
         yield Finding(
             "unwired-output", "warning", f"no output moves {named('point', idle)}, taken never to move", place=place
         )
+    if idle := [name for name in station.lines if ("line", name) not in driven]:
+        message = f"no output turns {named('line', idle)}, taken to keep either direction for good"
+        yield Finding("unwired-output", "warning", message, place=place)
+    if unsaid := sorted(station.blockable - {(kind, name) for kind, name, _ in wires.blocks()}):
+        message = f"no output confirms a block on {listed([' '.join(e) for e in unsaid], 'or')}, so that is not judged"
+        yield Finding("unwired-output", "warning", message, place=place)
     if free := [name for name in control.free if not control.program.variables[name].hidden]:
         yield Finding("free-inputs", "note", f"not wired, and so free in every cycle: {listed(free)}", place=place)
     yield from (Finding("free-inputs", "note", note, place=place) for note in control.program.notes)
@@ -81,11 +88,12 @@ def blame_line(simulator: Simulator, story: Story) -> Finding | None:
 
     ranked = [
         (
-            rank(w.variable, Element("signal" if w.state == "proceed" else "point", w.element)),
+            rank(w.variable, Element(STATES["output"][w.state], w.element)),
             w.variable,
             f", which drives {w.element} {w.state},",
         )
         for w in control.wiring.outputs
+        if not w.state.endswith(("blocked", "reserved"))
     ]
     ranked += [((True, True, len(states)), name, "") for kind, name in story.ending.elements if kind == "variable"]
     (_, _, cycle), variable, role = max(ranked, default=((False, False, 0), "", ""))

@@ -11,6 +11,7 @@ from textwrap import indent, wrap
 from dsl.diagnostics import Diagnostic, InputError
 from dsl.model import Logic, Overlap, Route, Setting, Station, Wire
 from dsl.track import Track
+from verifier.logic.wiring import STATES
 from verifier.sim.table.rows import Row
 
 WARNING = (
@@ -19,6 +20,8 @@ WARNING = (
 )
 DEFAULT_TIME = Fraction(120)
 OTHER = {"normal": "reverse", "reverse": "normal"}
+AGAINST = {"up": "down", "down": "up"}
+LETTERS = {"point": "P", "signal": "S", "section": "T"}
 
 
 def _any(terms: Iterable[str]) -> str:
@@ -39,18 +42,14 @@ def _when(condition: str, *assignments: str) -> list[str]:
     return [f"IF {condition} THEN", *(f"  {assignment};" for assignment in assignments), "END_IF;"]
 
 
+def _listed(row: Row) -> list[tuple[str, str]]:
+    return [*(("signal", name) for name in row.route.signals), *(("section", name) for name in row.listed)]
+
+
 def generate(station: Station, file: str) -> tuple[str, Station]:
     """The program's text, and the station that runs on it."""
-    lacking: dict[str, object] = {
-        "logic of its own": station.logic,
-        "single lines": station.lines,
-        "blocking": station.blockable,
-    }
-    lacking["shunt and call-on routes"] = {
-        name: 0 for name, route in station.routes.items() if route.kind in ("shunt", "call-on")
-    }
-    if found := [what for what, present in lacking.items() if present]:
-        raise InputError(Diagnostic("unsupported", f"no program can be generated for a station with {found[0]}"))
+    if station.logic:
+        raise InputError(Diagnostic("unsupported", "no program can be generated for a station with logic of its own"))
     writer = _Writer(station)
     source = writer.program()
     return source, replace(station, logic=Logic(file, source, tuple(writer.wires.values())), properties={})
@@ -75,19 +74,31 @@ class _Writer:
             route = row.route
             holds: list[tuple[tuple[str, ...], str]] = [(("lock", name), self.lock(route, name)) for name in route.lock]
             holds += [(("flank", signal), self.var(route, "set")) for signal in route.flank_signals]
-            holds += [(("point", point, lie or ""), self.keeps(route, point)) for point, lie in row.settings]
+            for point, lie in (*route.points, *route.flank_points):
+                holds += [
+                    (("point", other, lie or ""), self.keeps(route, point)) for other in self.track.couples[point]
+                ]
+            holds += [(("checked", name), self.var(route, "set")) for name in route.clear]
             holds += [
                 (("signal", signal), self.var(route, _nth("due", leg))) for leg, signal in enumerate(route.signals)
             ]
             holds += [(("close", x), self.lock(route, station.level_crossings[x].section)) for x in route.close]
+            holds += [(("line", *direction), self.var(route, "set")) for direction in route.directions]
+            holds += [(("listed", *element), self.var(route, "set")) for element in _listed(row)]
             for index, overlap in enumerate(route.overlaps, 1):
                 keys = [
                     *(("overlap", name) for name in overlap.lock),
+                    *(("checked", name) for name in overlap.clear),
                     *(("point", p, lie or "") for p, lie in row.with_coupled(overlap.points)),
                 ]
                 holds += [(key, self.var(route, f"overlap{index}")) for key in keys]
             for key, variable in holds:
                 self.holders[key].append((row, variable))
+        self.showing: dict[tuple[str, str], list[str]] = defaultdict(list)
+        for row in self.rows:
+            for leg, signal in enumerate(row.route.signals):
+                aspect = "on sight" if row.on_sight else "proceed"
+                self.showing[signal, aspect].append(self.var(row.route, _nth("shows", leg)))
 
     def name(self, kind: str, element: str, suffix: str, block: str = "VAR", declared_as: str = "BOOL") -> str:
         if (kind, element) not in self._stems:
@@ -104,7 +115,7 @@ class _Writer:
         return self.name("R", route.name, suffix, block, declared_as)
 
     def wired(self, kind: str, element: str, state: str) -> str:
-        direction = "output" if state in ("proceed", "to normal", "to reverse", "close") else "input"
+        direction = "output" if state in STATES["output"] else "input"
         name = self.name(kind, element, state.replace(" ", "_"), f"VAR_{direction.upper()}")
         self.wires[name, element, state] = Wire("output" if direction == "output" else "input", name, element, state)
         return name
@@ -137,16 +148,27 @@ class _Writer:
         named = dict(reversed(route.release_after))
         if point in named:
             return self.lock(route, named[point], in_turn=True)
-        return self.lock(
-            route, self.station.points[point].section if point in dict((*route.points, *route.flank_points)) else None
-        )
+        return self.lock(route, self.station.points[point].section)
 
     def held(self, *key: str) -> str:
         return _any(variable for _, variable in self.holders.get(key, ()))
 
     def free(self, point: str) -> str:
         sections = (self.clear(self.station.points[other].section) for other in self.track.couples[point])
-        return _all((*sections, *(f"NOT {self.held('point', point, lie)}" for lie in ("normal", "reverse", ""))))
+        held = (f"NOT {self.held('point', point, lie)}" for lie in ("normal", "reverse", ""))
+        return _all((*sections, *held, *self.unblocked(("point", other) for other in self.track.couples[point])))
+
+    def unblocked(self, elements: Iterable[tuple[str, str]]) -> Iterator[str]:
+        for kind, name in elements:
+            if (kind, name) in self.station.blockable:
+                yield f"NOT {self.wired(LETTERS[kind], name, f'{kind} blocked')}"
+
+    def can_run(self, route: Route) -> Iterator[str]:
+        for line, direction in route.directions:
+            unused = (*map(self.clear, self.station.lines[line].sections), f"NOT {self.held('line', line, direction)}")
+            both_ways = (line, AGAINST[direction]) in route.directions
+            yield "FALSE" if both_ways else f"NOT {self.held('line', line, AGAINST[direction])}"
+            yield _any((self.wired("L", line, direction), _all(unused)))
 
     def can_have(self, settings: list[Setting]) -> Iterator[str]:
         for point, lie in settings:
@@ -225,7 +247,10 @@ class _Writer:
         timing, exit = self.var(route, "timing"), route.exit.name if route.exit.kind == "signal" else None
         yield f"{timing} := {_any(held)} AND NOT {self.var(route, 'due')} AND ({timing} OR NOT {self.clear(row.last)});"
         call, over = self.timer(route, "overlap", exit, timing, max((o.timer or Fraction(0)) for o in route.overlaps))
-        passed = f"{self.wired('S', exit, 'proceed')} AND {self.rose(row.beyond(exit))}" if exit else "FALSE"
+        lit = [
+            self.wired("S", *key) for key in ((exit or "", "proceed"), (exit or "", "on sight")) if key in self.showing
+        ]
+        passed = f"{_any(lit)} AND {self.rose(row.beyond(exit))}" if exit and lit else "FALSE"
         yield call
         for variable, overlap in zip(held, route.overlaps, strict=True):
             yield from _when(
@@ -280,7 +305,10 @@ class _Writer:
         asked = _any([self.var(route, "request", "VAR_INPUT"), *(f"NOT {self.clear(name)}" for name in route.set_when)])
         needs = [
             asked,
-            *map(self.clear, row.listed),
+            *(self.clear(name) for name in row.listed if name != row.joins_in),
+            *([f"NOT {self.clear(row.joins_in)}"] if row.joins_in and route.kind == "call-on" else []),
+            *self.unblocked(_listed(row)),
+            *self.can_run(route),
             *(f"NOT {term}" for term in against),
             *self.can_have(row.settings),
         ]
@@ -319,6 +347,7 @@ class _Writer:
                 ("point", p) for p, _ in row.settings + row.with_coupled(tuple(s for o in overlaps for s in o.points))
             }
             things |= {("signal", name) for name in (*route.signals, *route.flank_signals)}
+            things |= {("line", line) for line, _ in route.directions}
             things |= {("conflict", "\n".join(sorted((name, route.name)))) for name in route.conflicts}
             yield from self.grant(
                 row, sorted({rival for thing in things for rival in users[thing]}, key=lambda rival: rival.name)
@@ -331,6 +360,17 @@ class _Writer:
             for lie in OTHER:
                 button = f"{self.name('P', point, f'throw_{lie}', 'VAR_INPUT')} AND {self.free(point)}"
                 yield f"{self.wired('P', point, f'to {lie}')} := {_any((self.held('point', point, lie), button))};"
+
+    def lines(self) -> Iterator[str]:
+        for line in self.station.lines:
+            yield from (f"{self.wired('L', line, f'to {way}')} := {self.held('line', line, way)};" for way in AGAINST)
+
+    def blocking(self) -> Iterator[str]:
+        for kind, name in sorted(self.station.blockable):
+            blocked = self.wired(LETTERS[kind], name, f"{kind} blocked")
+            block, unblock = (self.name(LETTERS[kind], name, word, "VAR_INPUT") for word in ("block", "unblock"))
+            taken = _all((block, f"NOT {self.held('listed', kind, name)}"))
+            yield f"{blocked} := {taken} OR {blocked} AND NOT {unblock};"
 
     def cancel(self, row: Row) -> Iterator[str]:
         route = row.route
@@ -368,12 +408,14 @@ class _Writer:
                     *map(self.is_set, route.conflicts),
                     *(self.held("flank", s) for s in route.signals),
                 ]
-                terms = [f"NOT {term}" for term in against]
+                against += [self.wired("L", line, f"to {AGAINST[way]}") for line, way in route.directions]
+                terms = [*(f"NOT {term}" for term in against), *self.unblocked(_listed(row))]
+                terms += [self.wired("L", line, way) for line, way in route.directions]
             else:
                 terms = [self.var(route, _nth("due", leg)), f"NOT {self.var(route, 'cancelled')}"] + (
                     [self.var(route, "confirmed")] if route.two_stage else []
                 )
-            terms += [self.clear(name) for name in row.listed if name not in sections]
+            terms += [self.clear(name) for name in row.listed if name not in (*sections, row.joins_in)]
             terms += [
                 *self.lying(s for s in row.settings if s.point not in points),
                 *(self.wired("X", x, "closed") for x in route.close),
@@ -381,11 +423,11 @@ class _Writer:
             yield f"{self.var(route, _nth('shows', leg))} := {_all((*terms, _any(overlaps) if overlaps else 'TRUE'))};"
 
     def outputs(self) -> Iterator[str]:
-        showing = defaultdict(list)
-        for row in self.rows:
-            for leg, signal in enumerate(row.route.signals):
-                showing[signal].append(self.var(row.route, _nth("shows", leg)))
-        yield from (f"{self.wired('S', signal, 'proceed')} := {_any(terms)};" for signal, terms in showing.items())
+        for (signal, aspect), terms in self.showing.items():
+            yield f"{self.wired('S', signal, aspect)} := {_any(terms)};"
+        for name in dict.fromkeys(way.section for stretch in self.track.stretches.values() for way in stretch.ways):
+            if users := [variable for use in ("lock", "checked", "overlap") for _, variable in self.holders[use, name]]:
+                yield f"{self.wired('T', name, 'reserved')} := {_any(users)};"
         for name, crossing in self.station.level_crossings.items():
             always = any(row.route.kind == "automatic" and name in row.route.close for row in self.rows)
             calls = _any(("TRUE" if always else self.held("close", name), f"NOT {self.clear(crossing.section)}"))
@@ -400,14 +442,16 @@ class _Writer:
             "Requests": [line for row in self.worked for line in self.request(row)],
             "Setting": list(self.grants()),
             "Points": list(self.points()),
+            "Directions": list(self.lines()),
             "Cancelling": [line for row in self.worked for line in self.cancel(row)],
+            "Blocking": list(self.blocking()),
             "What each route allows": [line for row in self.rows for line in self.shows(row)],
             "Outputs": list(self.outputs()),
         }
         lines = ["(* " + "\n   ".join(wrap(WARNING, 110)) + " *)", "", "PROGRAM Interlocking"]
         for block, variables in self.declared.items():
             lines += [block, *(f"  {name} : {kind};" for name, kind in variables.items()), "END_VAR"]
-        for title, statements in parts.items():
+        for title, statements in filter(lambda part: part[1], parts.items()):
             wrapped = (
                 "\n".join(wrap(line, 116, subsequent_indent="    ", break_long_words=False)) for line in statements
             )

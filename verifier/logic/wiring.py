@@ -22,6 +22,9 @@ STATES = {
     "output": {"proceed": "signal", "to normal": "point", "to reverse": "point", "close": "level crossing"},
 }
 STATES["input"] |= {"closed": "level crossing", "approach timer": "signal", "overlap timer": "signal"}
+STATES["input"] |= {"up": "line", "down": "line"}
+STATES["output"] |= {"on sight": "signal", "to up": "line", "to down": "line", "reserved": "section"}
+STATES["output"] |= {f"{kind} blocked": kind for kind in ("point", "signal", "section")}
 
 
 class Wiring(NamedTuple):
@@ -35,6 +38,10 @@ class Wiring(NamedTuple):
     def driving(self, element: str, state: str) -> list[str]:
         return [wire.variable for wire in self.outputs if (wire.element, wire.state) == (element, state)]
 
+    def blocks(self) -> list[tuple[str, str, str]]:
+        """Each variable that confirms a block, after the kind and name of its element."""
+        return sorted((w.state.split()[0], w.element, w.variable) for w in self.outputs if w.state.endswith("blocked"))
+
 
 def wiring(station: Station) -> Wiring:
     logic = station.logic
@@ -47,8 +54,9 @@ def wiring(station: Station) -> Wiring:
         "section": station.sections,
         "point": station.points,
         "signal": station.signals,
+        "level crossing": station.level_crossings,
+        "line": station.lines,
     }
-    elements["level crossing"] = station.level_crossings
     taken: set[str] = set()
     for wire in logic.wires:
         kind, is_timer = STATES[wire.direction].get(wire.state), wire.state.endswith("timer")
@@ -58,6 +66,8 @@ def wiring(station: Station) -> Wiring:
             message, hint = f"an {wire.direction} cannot be `{wire.state}`", f"use {', '.join(STATES[wire.direction])}"
         elif wire.element not in elements[kind]:
             message, hint = f"there is no {kind} {wire.element}", did_you_mean(wire.element, elements[kind])
+        elif wire.state == "on sight" and station.signals[wire.element].repeats:
+            message = f"{wire.element} is a distant, and cannot show on sight"
         elif name is None:
             message = f"{program.name} has no {'timer' if is_timer else 'variable'} {wire.variable}"
             hint = did_you_mean(wire.variable, program.timers if is_timer else variables.values())

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
 from dsl.diagnostics import Place
-from dsl.model import Atom, Joint, Setting, Wire
+from dsl.model import Atom, Joint, Setting, Wire, signals_on_sight
 from dsl.track import Track
 from verifier.events import Event
 from verifier.logic.interpret import Values, free_inputs, initial, scan
 from verifier.logic.program import Program, bit_names
 from verifier.logic.wiring import wiring
-from verifier.results import Breach, View
+from verifier.results import Breach, Element, View
+from verifier.sim.blocking import cleared_though, moved_though
 from verifier.sim.state import Orders, Reading, State, breach
 from verifier.sim.table.rows import Row
 from verifier.wording import named
@@ -46,6 +47,7 @@ class Logic:
         self.written: dict[str, Place] = {}  # where each variable was last assigned, in the scans so far
         wired = {wire.variable for wire in self.wiring.inputs}
         self.free = [name for name in self.program.named("input", "chance") if name not in wired]
+        self._blocks, self._sighted = self.wiring.blocks(), signals_on_sight(self.station)
 
     def start(self) -> Memory:
         return tuple(initial(self.program).values())
@@ -53,13 +55,20 @@ class Logic:
     def values(self, memory: Memory) -> Values:
         return dict(zip(self.program.variables, memory, strict=True))
 
+    def blocked(self, memory: Memory) -> frozenset[Element]:
+        values = self.values(memory) if self._blocks else {}
+        return frozenset(Element(kind, name) for kind, name, variable in self._blocks if values[variable])
+
     def reserved(self, memory: Memory, section: str) -> bool:
-        return False
+        variables = self.wiring.driving(section, "reserved")
+        return any(self.values(memory)[variable] for variable in variables)
 
     def _sensed(self, wire: Wire, reading: Reading) -> bool:
         state, name = reading.state, wire.element
         if wire.state in ("normal", "reverse"):
             return reading.detected(name, False) and (name in state.reverse) == (wire.state == "reverse")
+        if wire.state in ("up", "down"):
+            return (name in state.down) == (wire.state == "down")
         among = {"clear": state.shown, "occupied": state.shown, "closed": state.closed}.get(wire.state, state.proceed)
         return (name in among) != (wire.state in ("clear", "stop"))
 
@@ -75,14 +84,19 @@ class Logic:
         moves = [point for point, call in driven if call == ("to normal" if point in state.reverse else "to reverse")]
         failing = bool(state.faulty or self.station.faults) and ("fail", "") in reading.events
         timed = [wire.element for wire in wires.timers if wire.state == "approach timer"]
+        thrown = {other for point in moves for other in self.track.couples[point]}
+        turned = {line for line, call in driven if call == ("to up" if line in state.down else "to down")}
+        main = {name for name, word in driven if word == "proceed"}
+        on_sight = frozenset(name for name, word in driven if word == "on sight") - main
         return Orders(
             tuple(values.values()),
-            state.reverse ^ {other for point in moves for other in self.track.couples[point]},
-            reading.seen(name for name, word in driven if word == "proceed"),
+            state.reverse ^ thrown,
+            reading.seen(main | on_sight),
             frozenset(() if failing else (name for name in timed if not self._let_a_train_in(name, reading))),
+            on_sight,
             calls=frozenset(name for name, word in driven if word == "close"),
-            down=state.down,
-            breaches=tuple(alarms(self.program, values)),
+            down=state.down ^ turned,
+            breaches=(*alarms(self.program, values), *moved_though(self.blocked(state.memory), thrown)),
         )
 
     def _let_a_train_in(self, signal: str, reading: Reading) -> bool:
@@ -93,6 +107,7 @@ class Logic:
         return [Event("input", bit) for name in self.free for bit in bit_names(name, self.program.variables[name])], []
 
     def breaches(self, state: State, ends: Mapping[str, Joint | None], claimed: Mapping[str, str]) -> Iterator[Breach]:
+        yield from cleared_though(self.blocked(state.memory), state, claimed)
         for signal in ends if self._rows else ():
             uses = [
                 (row, leg)
@@ -121,12 +136,17 @@ class Logic:
 
     def _objections(self, state: State, row: Row, leg: int) -> Iterator[str]:
         route, (sections, points) = row.route, row.before[leg]
+        for point, lie in row.settings:
+            if lie == "normal" and (point, "reverse") in row.settings:
+                yield f"{point} is wanted both ways"
         yield from self._wrong(
             state,
             (n for n in row.listed if n not in sections and n != row.joins_in),
             (s for s in row.settings if s.point not in points),
         )
         yield from (f"flank signal {signal} shows proceed" for signal in route.flank_signals if signal in state.proceed)
+        if row.on_sight and route.signals[leg] in self._sighted - state.on_sight:
+            yield "it may only show on sight"
         for other in (self._rows[name] for name in route.conflicts if not leg):
             lit = other.route.entry in state.proceed and other.route.entry not in route.signals and not other.route.via
             if lit and not any(self._wrong(state, (), other.settings)):
@@ -140,4 +160,4 @@ class Logic:
         return atom.state == "idle"
 
     def show(self, memory: Memory, view: View) -> View:
-        return replace(view, variables=visible(self.program, self.values(memory)))
+        return replace(view, variables=visible(self.program, self.values(memory)), blocked=self.blocked(memory))

@@ -7,6 +7,7 @@ from dsl.model import Atom, Exit
 from dsl.paths import ends_at, leg_ends
 from verifier.encode.control import Outputs
 from verifier.encode.detection import Detection
+from verifier.encode.goals import blocking
 from verifier.encode.scene import Bits
 from verifier.encode.start import World
 from verifier.encode.table.commands import Commands
@@ -83,13 +84,7 @@ class Table:
             yield Goal(
                 "proceed-only-on-set-path", f"signal {signal}", system.both(now.proceed[signal], system.any(astray)) ^ 1
             )
-        for element, blocked in self.blocked.items():
-            kind, _, name = element.partition(" ")
-            if kind == "section":
-                used = system.any(now.signal_claims[entry] for entry in layout.entries[name])
-            else:
-                used = outputs.thrown[name] if kind == "point" else now.proceed[name]
-            yield Goal("blocking-respected", element, system.both(blocked, used) ^ 1, on_move=kind == "point")
+        yield from blocking(now, outputs, self.blocked)
 
     def _leads(self, signal: str, goal: Exit) -> int:
         layout = self.world.layout

@@ -7,6 +7,7 @@ from dsl.model import Atom, Exit, Joint
 from dsl.track import Track
 from verifier.events import COMMANDS, Event
 from verifier.results import Breach, Element, View
+from verifier.sim.blocking import cleared_though, moved_though
 from verifier.sim.state import Orders, Reading, Refusal, State, breach
 from verifier.sim.table.desk import Desk
 from verifier.sim.table.release import release
@@ -68,7 +69,6 @@ class Table:
         wanted.update(name for name, repeated in self._distants.items() if main.issuperset(repeated))
         calls = {name for use in uses for name in use.row.route.close if use.keeps_crossing(name)}
         calls.update(name for name, crossing in self.station.level_crossings.items() if crossing.section in state.shown)
-        moved = sorted(point for point in desk.reverse ^ state.reverse if ("point", point) in memory.blocked)
         return Orders(
             Memory(tuple(uses), desk.blocked),
             desk.reverse,
@@ -79,7 +79,7 @@ class Table:
             frozenset(calls | self._always_called),
             desk.down,
             refusal,
-            tuple(breach("blocking-respected", f"point {p} moves though it is blocked", ("point", p)) for p in moved),
+            tuple(moved_though(memory.blocked, desk.reverse ^ state.reverse)),
         )
 
     def _obey(self, desk: Desk, command: Event) -> Refusal | None:
@@ -124,12 +124,7 @@ class Table:
                         f"but the track leads to {_words(found)}, not {_words(goal)}"
                     )
                     yield breach("proceed-only-on-set-path", message, ("signal", signal), ("route", route.name))
-        for kind, name in sorted(memory.blocked):
-            if kind == "signal" and name in state.proceed:
-                yield breach("blocking-respected", f"signal {name} shows proceed though it is blocked", (kind, name))
-            elif kind == "section" and name in claimed:
-                message = f"signal {claimed[name]} shows proceed over section {name}, which is blocked"
-                yield breach("blocking-respected", message, (kind, name), ("signal", claimed[name]))
+        yield from cleared_though(memory.blocked, state, claimed)
 
     def _end(self, signal: str, joint: Joint) -> Exit:
         """What a signal's claim ends at. One that stands at the very end of the track does not end at itself."""
