@@ -10,7 +10,6 @@ from verifier.encode.goals import blocking
 from verifier.encode.scene import Bits
 from verifier.encode.start import World
 from verifier.encode.table.row import Row, Wants
-from verifier.logic.interpret import initial
 from verifier.logic.symbolic import Machine
 from verifier.logic.wiring import wiring
 from verifier.system import FALSE, TRUE, Goal
@@ -21,7 +20,6 @@ class Logic:
         self.world, self.system, self.station = world, world.system, world.layout.station
         self.wiring = wiring(self.station)
         self.machine = Machine(self.system, self.wiring.program)
-        self._first = initial(self.wiring.program)
         self._told: dict[tuple[str, str], int] = {}  # outputs that others go by until the next scan
         self.blocked = {f"{kind} {name}": self._tell(name, f"{kind} blocked") for kind, name, _ in self.wiring.blocks()}
         self._reserved = Bits(
@@ -30,7 +28,8 @@ class Logic:
 
     def _tell(self, element: str, state: str) -> int:
         if (element, state) not in self._told:
-            first = any(self._first[variable] for variable in self.wiring.driving(element, state))
+            variables = self.wiring.program.variables
+            first = any(variables[variable].initial for variable in self.wiring.driving(element, state))
             name = f"{state.replace(' ', '-')} {element}"
             self._told[element, state] = self.system.latch(name, TRUE if first else FALSE)
         return self._told[element, state]

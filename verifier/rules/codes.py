@@ -66,7 +66,7 @@ CODES = {
     "near-miss-signal": Code("warning", "A signal starts no route, and its name is nearly another's."),
     "exit-only": Code("warning", "An open end admits no trains, as if its home signal had been forgotten."),
     "logic-line": Code("error", "The line or rung of the logic that a counterexample points at."),
-    "unwired-output": Code("warning", "The logic has no output for a signal or point."),
+    "unwired-output": Code("warning", "The logic has no output for a signal, point, line or block."),
     "free-inputs": Code("note", "Inputs of the logic that may take any value in any cycle."),
     "no-routes": Code("warning", "There is no control table, so no signal ever clears and a proof says little."),
     "unused-signal": Code("note", "No route clears this signal."),
