@@ -22,6 +22,8 @@ _MARKS = (
 _SPACE = re.compile("[\v\f\xa0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\xad\u200b\u200e\u200f\u2060\ufeff]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_HIGH_BYTES = re.compile(b"[\x80-\xff]{3,}")
+_TURKISH = frozenset("çğıöşüÇĞİÖŞÜ".encode("cp1254"))
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -114,6 +116,13 @@ def _code_page(data: bytes, name: str, notes: list[str]) -> str:
     if not readings:
         message = "the file is not in UTF-8, UTF-16, Windows-1252 or Windows-1254"
         raise InputError(Diagnostic("encoding", message, Place(name), "save it as UTF-8"))
+    # Turkish can put three such letters in a row and Western languages seldom do, but every other script does.
+    if odd := next((run for run in _HIGH_BYTES.finditer(data) if not _TURKISH.issuperset(run[0])), None):
+        line = data.count(b"\n", 0, odd.start()) + 1
+        notes.append(
+            f"{name} was read as Latin letters, but line {line} looks like another script, such as Cyrillic or "
+            "Japanese; if names look garbled, save it as UTF-8"
+        )
     if len(set(readings.values())) == 1:
         return readings.popitem()[1]
     # The Western letters in question are Icelandic and Faroese, which come with accents that Turkish lacks.
