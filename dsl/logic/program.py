@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from dsl.logic.relays.circuit import Circuit
+from dsl.logic.relays.circuit import FEW_IF_SOME_WAIT, Circuit
 from dsl.text.diagnostics import NOWHERE, Place
 from dsl.text.not_judged import NotJudged
 
@@ -97,6 +97,14 @@ class Program:
     circuit: Circuit | None = None
     written_out: bool = False
     idle_races: dict[str, str] = field(default_factory=dict)  # like `alarms`, for relays that can reach no output
+
+    @property
+    def bears_a_closer_look(self) -> bool:
+        """It is a circuit whose orders are covered all at once, and small enough to be followed move by move."""
+        circuit = self.circuit
+        if circuit is None or self.written_out or circuit.as_written:
+            return False
+        return len(circuit.relays) <= FEW_IF_SOME_WAIT
 
     def named(self, *roles: Role) -> list[str]:
         return [name for name, variable in self.variables.items() if variable.role in roles]

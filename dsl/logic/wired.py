@@ -1,6 +1,7 @@
 """What a station's wires put into the model, and what they leave out. The program is not read, so this is quick."""
 
 import re
+from dataclasses import replace
 
 from dsl.station.model import RELAY_SUFFIX, Atom, Formula, Journey, Station, UserProperty
 
@@ -23,6 +24,11 @@ def acts_as_written(station: Station) -> bool:
 
 def acts_in_any_order(station: Station) -> bool:
     return has_relays(station) and not acts_as_written(station)
+
+
+def followed_move_by_move(station: Station) -> Station:
+    """The same station. Its circuit costs more to judge, but no race is suspected where there is none."""
+    return replace(station, logic=station.logic and replace(station.logic, move_by_move=True))
 
 
 def driven(station: Station, *states: str) -> set[str]:

@@ -99,6 +99,7 @@ def wiring(station: Station, *, move_by_move: bool = False) -> Wiring:
     program = read_logic(logic)
     if logic.fixed:
         program = with_term_fixed(program, *logic.fixed)
+    move_by_move |= logic.move_by_move and program.bears_a_closer_look
     if move_by_move and program.circuit and not program.written_out:
         program = program_of(program.circuit, program.name, move_by_move=True)
     found, problems = Wiring(program, [], [], [], []), []

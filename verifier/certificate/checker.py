@@ -5,10 +5,11 @@ from collections.abc import Collection
 from itertools import chain
 from typing import NamedTuple
 
+from dsl.logic.wired import followed_move_by_move
 from dsl.station.model import Atom, Formula, Journey, Station
 from dsl.station.track import Track
 from dsl.text.not_judged import NotJudged
-from verifier.certificate import format1
+from verifier.certificate import format1, plants
 from verifier.certificate.format import Certificate, Rejected, fingerprint
 from verifier.certificate.induction import discharge
 from verifier.distance import judge
@@ -37,12 +38,14 @@ def recheck(
     """Raises Rejected unless the certificate proves the station safe, in the edition of the model of its format."""
     relocked = certificate.format == 1 and certificate.station != fingerprint(station)
     station = format1.as_then_read(station) if relocked else station
+    station, earlier_reading = plants.as_certified(station, certificate)
     if certificate.station != fingerprint(station):
         hint = format1.READ_OTHERWISE if certificate.format == 1 else ""
         raise Rejected(f"it is for another station, or this one has been edited since{hint}")
     if not station.joints:
         raise Rejected("this station has no layout")
     station = with_faults(station, certificate.faults)
+    station = followed_move_by_move(station) if certificate.move_by_move else station
     track = Track(station)
     distances = {item.name: item.status == "proved" for item in judge(track).results}
     properties, rests_on = [*properties_of(station), *distances], [item.code for item in assumptions(track)]
@@ -55,7 +58,7 @@ def recheck(
     obligations = discharge(certificate, encoding.system, solver, jobs, progress)
     _witnesses(certificate, station, encoding)
     short, trains_move = [name for name, holds in distances.items() if not holds], _trains_move(certificate, encoding)
-    left_out = not_judged(track)
+    left_out = (*earlier_reading, *not_judged(track))
     if certificate.format == 1:
         left_out = (*format1.left_out(station, short, trains_move, relocked=relocked), *left_out)
     elif short:

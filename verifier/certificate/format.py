@@ -37,6 +37,7 @@ class Certificate(NamedTuple):
     witnesses: dict[str, list[list[str]]]  # the events of the start and of each cycle
     passage: list[list[str]]  # likewise, of a run in which a program lets a train pass a signal
     errors: list[dict[str, str]]  # the error findings of the check that made it, for the record
+    move_by_move: bool = False  # its relay circuit was followed so, though the circuit does not ask for it
 
 
 def fingerprint(station: Station) -> str:
@@ -101,6 +102,7 @@ def read_certificate(text: str, file: str) -> Certificate:
         field("witnesses", dict, list, list, str),
         field("passage", list, list, str) if version > 1 else [],
         field("errors", list, dict, str) if version > 1 else [],
+        "move_by_move" in field("options", dict) and field("options.move_by_move", bool),
     )
     bits, gates, facts = len(certificate.facts.bits), len(certificate.facts.gates), len(certificate.facts.clauses)
     allowed = range(facts), range(facts), range(1, bits + gates + 1)

@@ -20,6 +20,7 @@ def certificate_text(
 ) -> str:
     """`station` is as it was read, before `faults` were added. `inputs` has the hash of each file."""
     stories = {item.name: item.story.scenario for item in result.properties if item.story}
+    closely = {"move_by_move": True} if result.station.logic and result.station.logic.move_by_move else {}
     head = {
         "format": FORMAT,
         "created": created,
@@ -27,7 +28,7 @@ def certificate_text(
         "solvers": {"python-sat": version("python-sat")},
         "station": {"name": station.name, "sha256": fingerprint(station)},
         "inputs": dict(inputs),
-        "options": {"engine": "auto", "faults": list(faults)},
+        "options": {"engine": "auto", "faults": list(faults), **closely},
         "properties": [item.name for item in result.properties],
         "assumptions": [assumption.code for assumption in result.assumptions],
         "not_judged": [entry.code for entry in result.not_judged],

@@ -61,7 +61,12 @@ def collector_paused() -> Iterator[None]:
 def check(station: Station, options: Options | None = None, *, thorough: bool = True) -> Result:
     """Unless it is `thorough`, only one route need be worked, and the first violation is the only one looked for."""
     with collector_paused():
-        return _Check(station, options or Options(), thorough).run()
+        first = _Check(station, options or Options(), thorough)
+        result = first.run()
+        if first.prover and first.prover.closer_look:
+            closer = _Check(first.prover.closer_look, first.clock.options, thorough).run()
+            return result if closer.verdict == "unknown" and not closer.empty else closer
+        return result
 
 
 def check_for_sending(station: Station, options: Options) -> Result | InputError:

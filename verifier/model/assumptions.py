@@ -92,7 +92,7 @@ def assumptions(track: Track) -> Iterator[Assumption]:
         )
         if has_relays(station):
             yield Assumption(
-                "settled-outputs", "A relay that moves and moves back within a scan works no point or signal."
+                "settled-outputs", "An output that moves and moves back within a scan works no point or signal."
             )
         if acts_as_written(station):
             yield Assumption(

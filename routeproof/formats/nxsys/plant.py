@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 from dsl.ilk.excerpts import with_excerpts
@@ -50,14 +51,13 @@ def _station(source: Source, path: Path) -> Station:
     layout = Layout(panel)
     ties = _ties(source, layout)
     fields = {"name": " ".join(source.title.split())[:100] or path.stem, "couples": tuple(_couples(layout, ties))}
-    as_drawn = Track(layout.draft.finish(**fields))
-    closed = list(_close_ends(layout, as_drawn))
+    closed = list(_close_ends(layout, Track(layout.draft.finish(**fields))))
     station = layout.draft.finish(**fields, sources=tuple(source.texts), drawing=layout.drawing())
     track = Track(station)
     station = replace(station, exits=frozenset(declarations(track, end)[0] for end in exit_only(track)))
     if not source.coils:
         return replace(station, notes=(*source.notes, "there are no relays here, so only the layout was read"))
-    wiring = Wiring(source, layout, track, ties, set(_yard_tracks(source, layout, as_drawn)))
+    wiring = Wiring(source, layout, track, ties)
     station = replace(
         station,
         logic=_logic(wiring, path),
@@ -96,25 +96,19 @@ def _close_ends(layout: Layout, track: Track) -> Iterator[str]:
             yield stretch.ways[0].section
 
 
-def _yard_tracks(source: Source, layout: Layout, track: Track) -> Iterator[str]:
-    """Those between a dwarf and the end of the track behind it, if signals there at most mark that end."""
-    for name, stretch in track.stretches.items():
-        outwards = [track.signal_at[way.entry.back] for way in stretch.ways if way.entry.back in track.signal_at]
-        lamps = [f"{layout.signals[other].number}{letters}" for other in outwards for letters in ("H", "HV")]
-        if layout.signals[name].is_dwarf and source.coils.keys().isdisjoint(lamps):
-            yield from (way.section for way in stretch.ways)
-
-
 def _logic(wiring: Wiring, path: Path) -> Logic:
     """The circuit is text like any other, as if it lay beside the plant, so `import` has only to write it out."""
     names = {file: Path(os.path.relpath(file, path.parent)).as_posix() for file in wiring.source.texts}
 
+    @cache
     def origin(place: Place) -> str:
         return f"{' '.join(names[place.file].split())}:{place.line}" if place.file else ""
 
-    text = circuit_text(wiring.circuit(), origin, wiring.remarks)
-    file = path.with_suffix(RELAY_SUFFIX)
-    return Logic(file.name, text, tuple(wiring.wires), path=str(file), place=Place(str(path)), is_made=True)
+    blind = circuit_text(wiring.circuit(), origin, wiring.remarks)
+    wiring.catch_pulses()
+    text, file = circuit_text(wiring.circuit(), origin, wiring.remarks), path.with_suffix(RELAY_SUFFIX)
+    wires, place = tuple(wiring.wires), Place(str(path))
+    return Logic(file.name, text, wires, path=str(file), place=place, is_made=True, blind_to_pulses=blind)
 
 
 def _notes(source: Source) -> Iterator[str]:
@@ -164,8 +158,8 @@ def _of_the_plant(wiring: Wiring, place: Place) -> Iterator[NotJudged]:
         yield NotJudged("not-modelled", message, by_hand, coils[f"{signals[calling[0]].number}CO"].place)
     if wiring.on_sight:
         message = (
-            f"past a dwarf, or into the track behind one, a move is on sight: at {_signals(wiring.on_sight)} "
-            "the driver is taken to wait until that track is clear, and only points and conflicts are judged"
+            f"past a dwarf a move is on sight: at {_signals(wiring.on_sight)} "
+            "the driver is taken to wait until the track is clear, and only points and conflicts are judged"
         )
         yield NotJudged("assumed", message, "`import` the plant, and wire each signal's own H or HV relay", place)
     if any(mast.has_stop for mast in signals.values()):

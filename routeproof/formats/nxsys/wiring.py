@@ -1,7 +1,7 @@
 """What the simulator does for a plant, as wires and a few more relays. Those that it adds have `_` in their names."""
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from dsl.logic.relays.circuit import (
@@ -10,6 +10,7 @@ from dsl.logic.relays.circuit import (
     UNSTATED,
     Circuit,
     Contact,
+    Group,
     Network,
     Relay,
     contacts,
@@ -36,9 +37,7 @@ def back(name: str) -> Contact:
 
 
 class Wiring:
-    def __init__(
-        self, source: Source, layout: Layout, track: Track, ties: Mapping[int, int], yards: Container[str]
-    ) -> None:
+    def __init__(self, source: Source, layout: Layout, track: Track, ties: Mapping[int, int]) -> None:
         self.source, self.layout, self.track, self.ties = source, layout, track, ties
         self.relays = {
             name: Relay(coil.feed, seconds=None if coil.seconds is None else Fraction(coil.seconds), place=coil.place)
@@ -49,9 +48,8 @@ class Wiring:
         self.inputs: dict[str, Place] = {}
         self.wires: list[Wire] = []
         self.remarks = dict.fromkeys(list(self.relays)[:1], "The plant's own relays.")
-        self.on_sight: list[str] = []  # signals whose aspect counts only while some track ahead is clear
+        self.on_sight: list[str] = []  # dwarfs, whose aspect counts only while the track ahead is clear
         self.fixed: list[str] = []  # at stop, for want of a relay
-        self.yards = yards
         self._switch_numbers = layout.couples().keys() - layout.sections.keys()
         self._remark = ""
         self._at_load = {RELEASE_ALL}  # what is up as the simulator loads the plant
@@ -142,6 +140,19 @@ class Wiring:
                 self.wires.append(Wire("output", f"{control}_CALL", ends[0], f"to {lie}"))
             self._at_load |= {*(f"{end}_NORMAL" for end in ends), *(f"{switch}{n}" for n in ("NWZ", "NWC", "NWP"))}
 
+    def catch_pulses(self) -> None:
+        """The simulator starts a switch as its control relay picks, however soon that drops again."""
+        self._remark = "A control relay that picks starts its switch machine, even if it drops again within the scan."
+        for switch in self.layout.couples():
+            for letter, other in ("NR", "RN"):
+                control, detected = f"{switch}{letter}WZ", self.relays[f"{switch}{other}WP"].feed
+                picked = parallel(Contact(control), Contact(f"{control}_PICKED"))
+                caught = self._add(f"{control}_PICKED", Relay(series(picked, Contact(LOADED), detected)))
+                self._refeed(f"{control}_CALL", picked)
+                assert isinstance(detected, Group)
+                no_pulse = parallel(Contact(control), back(caught.name))
+                self._refeed(f"{switch}{other}WP", series(*detected.parts, no_pulse))
+
     def _train_stops(self) -> None:
         self._remark = "Train stops. Each leaves its position at once, and takes some time to reach the other."
         for number in sorted({mast.number for mast in self.layout.panel.masts if mast.has_stop}):
@@ -160,8 +171,7 @@ class Wiring:
                 self.relays.setdefault(NEVER, Relay(OPEN))
                 self.wires.append(Wire("output", NEVER, name, "proceed"))
                 continue
-            watched, kind = (self._clear, "WAY") if mast.is_dwarf else (self.yards, "YARD")
-            if (clear := self._clear_ahead(signal.joint, watched, kind)) != CLOSED:
+            if mast.is_dwarf and (clear := self._clear_ahead(signal.joint)) != CLOSED:
                 lamp = self._add(f"{name}_GO", Relay(series(Contact(lamp), clear))).name
                 self.on_sight.append(name)
             self.wires.append(Wire("output", lamp, name, "proceed", mast.place))
@@ -178,19 +188,19 @@ class Wiring:
         name = next((name for name in names if name in self.relays or name in self.read), None)
         return name if name in self.relays else None
 
-    def _clear_ahead(self, joint: Joint, watched: Container[str], kind: str, depth: int = 0) -> Network:
-        """No watched section beyond a joint is occupied, as the points are detected. It asks nothing of the points."""
+    def _clear_ahead(self, joint: Joint, depth: int = 0) -> Network:
+        """No section beyond a joint is occupied, as the points are detected. It asks nothing of the points."""
         ways = self.track.ways(joint)
-        name = f"{kind}_{joint.beyond.name}_{joint.beyond.leg.upper()}"
+        name = f"WAY_{joint.beyond.name}_{joint.beyond.leg.upper()}"
         if not ways or name in self.relays:
             return Contact(name) if ways else CLOSED
         if depth > 200:
             raise refusal(NOWHERE, "there are more than the limit of 200 sections between two signals", code="limit")
-        parts: list[Network] = [self._clear[ways[0].section]] * (ways[0].section in watched)
+        parts: list[Network] = [self._clear[ways[0].section]]
         for way in (way for way in ways if way.exit not in self.track.signal_at):
-            if (onward := self._clear_ahead(way.exit, watched, kind, depth + 1)) != CLOSED:
+            if (onward := self._clear_ahead(way.exit, depth + 1)) != CLOSED:
                 parts.append(parallel(*(back(f"{point}_{str(lie).upper()}") for point, lie in way.settings), onward))
-        return self._add(name, Relay(series(*parts))) if parts else CLOSED
+        return self._add(name, Relay(series(*parts)))
 
     def _unfed(self) -> dict[str, Place]:
         """A relay that is never defined stays down in the simulator. A timer's own coil goes by its name and Z."""

@@ -24,6 +24,13 @@ def test_it_still_rechecks_and_says_what_its_model_left_out(name, run):
     assert "routeproof evidence" in entry["fix"]
 
 
+def test_that_of_a_plant_whose_switches_were_blind_to_pulses_says_so(run):
+    folder = RELEASED.with_name("format2")
+    outcome = run("recheck", folder / "junction.json", folder / "junction.trk", "--format", "json")
+    entry = outcome.json["not_judged"][0]
+    assert (outcome.status, entry["code"], "throw no switch" in entry["message"]) == (0, "old-certificate", True)
+
+
 def test_the_last_line_has_the_reservation_and_strict_fails(run):
     outcome = recheck(run, "passing-loop", "--strict")
     assert (outcome.status, "not judged (old-certificate" in outcome.out.splitlines()[-1]) == (1, True)

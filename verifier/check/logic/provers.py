@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import takewhile
 
+from dsl.logic.wired import followed_move_by_move
+from dsl.station.model import Station
 from dsl.text.wording import named
 from verifier.check.clock import Clock
 from verifier.check.logic.blame import blamed
@@ -27,7 +29,7 @@ from verifier.system.graph import Goal, Trace
 
 MAY_RACE = (
     "{} may race or never come to rest, though no order was found in which that happens: "
-    "make a relay slow, state an `order`, or in a circuit of up to 200 relays write `order move by move`"
+    "make a relay slow, or state an `order`"
 )
 
 
@@ -48,6 +50,7 @@ class ProgramProver:
         }
         self.findings = list(logic_findings(simulator, encoding))
         self._confirmed: dict[str, Trace] = {}  # by property, where the simulator has the last word
+        self.closer_look: Station | None = None  # to be checked in its place, if a race is only suspected
 
     def decide(self, found: list[Finding]) -> Outcome:
         encoding, program = self.encoding, self.wiring.program
@@ -58,6 +61,8 @@ class ProgramProver:
             broken = failing(frames(system, outcome.trace), system.goals, len(outcome.trace.steps))
             if doubtful := [goal.subject.split()[1] for goal in broken if goal.property == "no-relay-race"]:
                 self._confirmed = dict.fromkeys(replayed(self.simulator, scenario_of(outcome.trace)), outcome.trace)
+                if not self._confirmed and program.bears_a_closer_look:
+                    self.closer_look = followed_move_by_move(self.simulator.station)
                 return outcome if self._confirmed else Undecided(MAY_RACE.format(named("relay", doubtful)), {})
         return outcome
 
@@ -103,7 +108,7 @@ class PlantProver(ProgramProver):
         outcome = plant.decide(thorough=self.thorough)
         self._confirmed = plant.counterexamples
         buzzing = (
-            [*plant.buzzing_for_good, *plant.buzzing[: self.thorough]]
+            [*plant.buzzing_unallowed, *plant.buzzing_for_good, *plant.buzzing[: self.thorough]]
             if self.thorough or isinstance(outcome, Proved)
             else []
         )

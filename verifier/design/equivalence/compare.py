@@ -17,6 +17,7 @@ from verifier.errors import InternalError
 from verifier.options import Options
 from verifier.prove import Proved, Refuted, decide
 from verifier.prove.engines.mining import mine
+from verifier.prove.solvers.meter import Meter
 from verifier.results import Story
 from verifier.system.graph import Lemma
 
@@ -64,7 +65,14 @@ def _comparable(program: Program, *, restarts: bool) -> Program:
     raise InputError(Diagnostic("unsupported", f"{program.name} {problem}"))
 
 
+def _closely(program: Program) -> Program:
+    if program.circuit and program.bears_a_closer_look:
+        return program_of(program.circuit, program.name, move_by_move=True)
+    return program
+
+
 def _run(old: Program, new: Program, matching: Matching, options: Options) -> tuple[Verdict, list[str], Story | None]:
+    meter = Meter(options.timeout)
     system, memory = miter(old, new, matching)
     guesses = mine(system, memory, all_pairs=len(memory) < 150)
     outcome = decide(system, (Lemma(family, "", clause) for family, clause in guesses), options, guessed=True)
@@ -82,4 +90,6 @@ def _run(old: Program, new: Program, matching: Matching, options: Options) -> tu
         return "different", remarks, story
     if all(program.written_out or not program.circuit for program in (old, new)):
         raise InternalError("the interpreter does not confirm a difference that the prover found")
+    if old.bears_a_closer_look or new.bears_a_closer_look:
+        return _run(_closely(old), _closely(new), matching, replace(options, timeout=meter.remaining()))
     return "unknown", [*remarks, "some relays may race, though no order was found in which they do"], None

@@ -13,6 +13,7 @@ from verifier.system.graph import Goal, Trace
 RUNS = 4096
 ALL = (1 << RUNS) - 1
 MOST_SWEEPS, SEARCHED_SWEEPS = 40, 10
+MOST_WAVES, IN_WAVES = 24, 3  # in one cycle; and one cycle in so many
 SPELL = 24  # cycles for which a lever stays over
 # How seldom each kind of event comes in a run, as a power of a half. Each run has one of the figures.
 RARITY = {
@@ -31,7 +32,10 @@ _Coil = tuple[bool, tuple[int, ...], tuple["_Coil", ...]]  # in series or not; i
 
 
 class Runs:
-    """The relays act in sweeps through the file, which is one order among all. One button is pressed at a time."""
+    """The relays act in sweeps through the file, or now and then in waves: two orders among all.
+
+    One button is pressed at a time.
+    """
 
     def __init__(self, encoding: Encoding, watched: Iterable[int] = ()) -> None:
         control, circuit = parts_of(encoding)
@@ -64,6 +68,10 @@ class Runs:
         self.safe = ALL  # those of them that have broken no goal
         self.restless = 0  # those that have not come to rest in this cycle
         self.restless_for_good = 0  # nor would they, were the buttons let go
+        self.bound_restless = 0  # nor if the relays that may buzz were held still
+        self._bound = [
+            (slots[n], self._coil_of[slots[n]]) for n, relay in circuit.telling.items() if not relay.may_buzz
+        ]
         self._moved_in: list[set[int]] = [set() for _ in range(SEARCHED_SWEEPS)]
         self._history: list[dict[int, int]] = []
 
@@ -99,7 +107,7 @@ class Runs:
             self._evaluate(self._sensing)
             now = [values[literal ^ sign] for literal in self._given for sign in (0, 1)]
             self._history.append(step | self._press(now, chance))
-            self._settle(now)
+            self._settle(now, in_waves=cycle % IN_WAVES == IN_WAVES - 1)
             values[self._possible], values[self._possible ^ 1] = ALL, 0
             self._evaluate(self._rest)
             failed = [(goal, bits) for goal in system.goals if (bits := values[goal.holds ^ 1] & self.alive)]
@@ -126,25 +134,49 @@ class Runs:
         self._set(pressed)
         return pressed
 
-    def _settle(self, now: list[int]) -> None:
+    def _settle(self, now: list[int], *, in_waves: bool) -> None:
         """This sets the inputs that say which relays move, and how they end."""
         at_first, moved = list(now), [0] * len(now)
-        self.restless = restless = self._sweep(now, moved, self.alive, self._moved_in)
+        if in_waves:
+            self._waves(now, moved)
+        self.restless = restless = self._sweep(self._coils, now, moved, self.alive, () if in_waves else self._moved_in)
         for _, slot in self._buttons:
             now[slot], now[slot + 1] = now[slot] & ~restless, now[slot + 1] | restless
-        self.restless_for_good = restless and self._sweep(now, moved, restless, [])
+        self.restless_for_good = restless and self._sweep(self._coils, now, moved, restless)
+        self.bound_restless = self.restless_for_good and self._sweep(self._bound, now, moved, self.restless_for_good)
         self.alive &= ~restless
         chosen = {}
         for (slot, _), (ends_otherwise, moves) in zip(self._coils, self._choices, strict=True):
             chosen[ends_otherwise], chosen[moves] = now[slot] ^ at_first[slot], moved[slot]
         self._set(chosen)
 
-    def _sweep(self, now: list[int], moved: list[int], runs: int, moved_in: list[set[int]]) -> int:
+    def _waves(self, now: list[int], moved: list[int]) -> None:
+        """Nearly the written order: those that read a mover act in turn. It is dearer, but shows the pulses."""
+        wanting = {slot: (_conducts(coil, now) ^ now[slot]) & self.alive for slot, coil in self._coils}
+        turns = [(slot, runs) for slot, runs in wanting.items() if runs]
+        for _ in range(MOST_WAVES):
+            movers: dict[int, int] = {}
+            for slot, runs in turns:
+                if change := (_conducts(self._coil_of[slot], now) ^ now[slot]) & runs:
+                    now[slot] ^= change
+                    now[slot + 1] ^= change
+                    moved[slot] |= change
+                    movers[slot] = movers.get(slot, 0) | change
+            turns = [(reader, runs) for slot, runs in movers.items() for reader in self._readers[slot]]
+
+    def _sweep(
+        self,
+        coils: Sequence[tuple[int, _Coil]],
+        now: list[int],
+        moved: list[int],
+        runs: int,
+        moved_in: Sequence[set[int]] = (),
+    ) -> int:
         """Until the relays of these runs are at rest. Returns those in which they are not."""
         stale, restless = [True] * len(now), 0
         for sweep in range(MOST_SWEEPS):
             restless, moving = 0, moved_in[sweep] if sweep < len(moved_in) else set()
-            for slot, coil in self._coils:
+            for slot, coil in coils:
                 if stale[slot]:
                     stale[slot] = False
                     if change := (_conducts(coil, now) ^ now[slot]) & runs:

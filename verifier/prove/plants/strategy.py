@@ -40,6 +40,7 @@ class Plant:
         self.counterexamples: dict[str, Trace] = {}
         self.buzzing: list[Trace] = []  # runs that end with the relays restless
         self.buzzing_for_good: list[Trace] = []  # even when the buttons are let go
+        self.buzzing_unallowed: list[Trace] = []  # and among relays that a proof takes to come to rest
         self._searches: dict[bool, Search] = {}
 
     def decide(self, *, thorough: bool) -> Outcome:
@@ -70,7 +71,11 @@ class Plant:
             for wish, traces in self.granted.items():
                 if len(traces) < SAMPLES:
                     traces += self._some(runs.values[wish.holds ^ 1] & runs.safe, wish.on_move, 1)
-            for traces, bits in ((self.buzzing, runs.restless), (self.buzzing_for_good, runs.restless_for_good)):
+            for traces, bits in (
+                (self.buzzing, runs.restless),
+                (self.buzzing_for_good, runs.restless_for_good),
+                (self.buzzing_unallowed, runs.bound_restless),
+            ):
                 traces += self._some(bits, on_move=True, most=SAMPLES - len(traces))
             for goal, bits in failed:
                 if goal.property not in self.counterexamples and goal not in doubted:

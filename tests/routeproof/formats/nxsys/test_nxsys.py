@@ -103,6 +103,20 @@ def test_what_is_asked_of_a_plant_does_not_go_by_its_relays(tmp_path, change, br
     assert broken in violated(routeproof.check(plant(tmp_path, change)))
 
 
+def test_a_pulse_of_a_control_relay_throws_the_switch(tmp_path):
+    text = TEXT + "(relay 3NWZ (or 3NWZ (and 3NL 3LS)) !9C) (relay 9C 3RL 3LS) (relay 3RWZ (or 9C (and 9A !9B %s)))"
+    text += "(relay 9A 2FL) (relay 9B 9A)"
+    assert "no-point-move-under-lock" in violated(routeproof.check(plant(tmp_path, text % "")))
+    assert routeproof.check(plant(tmp_path, text % "3LS")).verdict == "proved"
+
+
+def test_a_main_signal_must_check_the_track_behind_a_dwarf(tmp_path):
+    text = TEXT.replace("4 4 L (GYR)", "4 4 L (YR)")
+    assert routeproof.check(plant(tmp_path, text)).verdict == "proved"
+    omitted = plant(tmp_path, text.replace("(and 3NWC 103T)", "3NWC"))
+    assert "no-proceed-into-occupied" in violated(routeproof.check(omitted))
+
+
 def test_an_import_is_the_same_plant_and_points_to_the_same_lines(run, tmp_path):
     for path in (JUNCTION, FAULTY):
         shutil.copy(path, tmp_path)

@@ -1,5 +1,6 @@
 """The encodings of a large circuit, against a search through every order in which its relays can move."""
 
+import json
 import random
 from itertools import product
 
@@ -228,6 +229,20 @@ def test_relays_that_buzz_for_good_are_not_proved_in_the_order_written(tmp_path)
     assert (for_good.verdict, [f.severity for f in for_good.findings if f.code == "restless"]) == ("unknown", ["error"])
 
 
+def test_relays_that_may_buzz_do_not_hide_one_that_may_not(tmp_path):
+    text = f"""{chain(2)} or (allowed or buzz) and clear
+        input other
+        relay on = other or on
+        relay allowed may buzz = on and not allowed
+        relay a one scan late = button
+        relay b one scan late = a and button
+        relay late = b or late
+        relay buzz = late and not buzz
+        order as written"""
+    result = routeproof.check(station(tmp_path, text))
+    assert (result.verdict, [f.severity for f in result.findings if f.code == "restless"]) == ("unknown", ["error"])
+
+
 def test_a_relay_that_may_buzz_is_covered_while_it_does(tmp_path):
     text = """order as written
         input clear, button, other
@@ -247,3 +262,31 @@ def test_a_fault_that_only_another_order_shows_is_neither_proved_nor_violated(tm
         relay green = button and (clear or wrong and first)"""
     text = text.replace("relay second = button", "relay second = button and first or button and not clear")
     assert routeproof.check(station(tmp_path, text)).verdict == "unknown"
+
+
+def suspected(spares):
+    """Only the quick method sees `stuck` pick."""
+    lines = [chain(1) + " or stuck", "output green", "relay stuck = stuck or r0 and not r0"]
+    return "\n".join([*lines, *(f"relay spare{n} = false" for n in range(spares))])
+
+
+def test_a_race_that_is_only_suspected_is_looked_at_move_by_move(run, tmp_path):
+    station(tmp_path, suspected(28))
+    assert run("evidence", "x.ilk", "--out", "out").status == 0
+    assert run("recheck", "out/certificate.json", "x.ilk").status == 0
+    certificate = json.loads((tmp_path / "out" / "certificate.json").read_text(encoding="utf-8"))
+    assert certificate["options"].pop("move_by_move")
+    (tmp_path / "quick.json").write_text(json.dumps(certificate))
+    assert run("recheck", "quick.json", "x.ilk").status == 1
+
+
+def test_a_circuit_too_large_for_that_stays_unknown(tmp_path):
+    result = routeproof.check(station(tmp_path, suspected(198)))
+    assert result.verdict == "unknown"
+    assert "may race" in result.properties[0].details[0]
+
+
+def test_equiv_looks_closer_too(run, tmp_path):
+    (tmp_path / "a.relay").write_text(suspected(28))
+    (tmp_path / "b.relay").write_text("input clear, button\noutput green\nrelay green = button and clear")
+    assert run("equiv", "a.relay", "b.relay").status == 0
