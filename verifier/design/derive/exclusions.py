@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache, reduce
 
 from dsl.station.model import Condition, Overlap, Route, Setting
 from verifier.explain.exposure import Overruns, Row, left_standing
 from verifier.explain.overlaps import overrun
-from verifier.explain.requirements import Needs
+from verifier.explain.requirements import Guard, Needs
 
 
 def excluding(needs: Needs, rows: Sequence[Row]) -> list[Route]:
@@ -34,11 +34,19 @@ def _with_conflicts(rows: Sequence[Row]) -> dict[str, Route]:
     signals: dict[str, list[str]] = defaultdict(list)
     until_detected: dict[str, set[Condition]] = defaultdict(set)
     routes = {route.name: route for route, _, _ in rows}
+
+    @cache
+    def threats(section: str, beside: str, watched: frozenset[str]) -> set[str]:
+        """The routes over a section, but for those that the lock on the one beside it keeps off."""
+        return {name for name in over[section] if not _kept_off(routes[name].lock, section, beside, watched)}
+
     for route, _, guards in rows:
+        watched = {b: frozenset(g.name for g in found if g.kind == "section") for b, found in _by_place(guards).items()}
         for kind, guard, beside, _ in guards:
             if kind == "signal" and past[guard] - over[beside]:
                 signals[route.name].append(guard)
-            for other in over[guard] - over[beside] - conflicts[route.name] if kind == "section" else ():
+            others = threats(guard, beside, watched[beside]) if kind == "section" else set()
+            for other in others - conflicts[route.name] - {route.name}:
                 if unless := _condition_met_by(routes[other], route, guard):
                     until_detected[route.name].add(Condition("conflicts", other, unless))
                 else:
@@ -54,6 +62,21 @@ def _with_conflicts(rows: Sequence[Row]) -> dict[str, Route]:
             conditions=(*kept, *waived.values()),
         )
     return routes
+
+
+def _by_place(guards: Iterable[Guard]) -> dict[str, list[Guard]]:
+    found = defaultdict(list)
+    for guard in guards:
+        found[guard.beside].append(guard)
+    return found
+
+
+def _kept_off(path: Sequence[str], section: str, beside: str, watched: frozenset[str]) -> bool:
+    """On its way to the section, a train on this path holds the one `beside`, or is in track that is `watched`.
+
+    One that has left that track could come back into it, with nothing to show that it is there.
+    """
+    return beside in path and watched.issuperset(path[path.index(beside) + 1 : path.index(section)])
 
 
 def _condition_met_by(other: Route, route: Route, section: str) -> tuple[Setting, ...]:
