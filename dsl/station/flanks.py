@@ -19,14 +19,17 @@ class Flanks:
     def __init__(self, track: Track) -> None:
         self.track = track
         self._met: dict[Port, Flank] = {}
+        self._unused: dict[Pass, list[Port]] = {}
         self._fouling: dict[str, list[tuple[str, Foul]]] = {}
         for name, section in sorted(track.station.sections.items()):
             for foul in section.fouls:
                 self._fouling.setdefault(foul.over, []).append((name, foul))
 
     def unused_legs(self, step: Pass) -> list[Port]:
-        kind, name, way_in = step.into
-        return [Port(kind, name, leg) for leg in LEGS[self.track.shape(step.into)] if leg not in (way_in, step.out.leg)]
+        if step not in self._unused:
+            (kind, name, way_in), legs = step.into, LEGS[self.track.shape(step.into)]
+            self._unused[step] = [Port(kind, name, leg) for leg in legs if leg not in (way_in, step.out.leg)]
+        return self._unused[step]
 
     def met(self, leg: Port) -> Flank:
         if leg not in self._met:

@@ -31,6 +31,7 @@ from verifier.processes import Lost, Workers
 from verifier.processes.alarm import OutOfTime
 from verifier.prove import Proved, Refuted, Undecided, decide
 from verifier.prove.lemmas import candidates
+from verifier.prove.lemmas.order import LARGE
 from verifier.prove.lemmas.suspects import dangerous_ones, suspects
 from verifier.prove.outcomes import Outcome
 from verifier.prove.outline import batcher_for, planner_for
@@ -42,7 +43,6 @@ if TYPE_CHECKING:
 
 NO_LAYOUT = "there is no layout to prove against; give one with --layout"
 WORTH_A_PROCESS = 100  # routes to exercise
-WORTH_A_REHEARSAL = 60  # routes
 NOT_PURSUED = "not pursued, since another property is violated"
 
 
@@ -148,7 +148,7 @@ class _Check:
             self.prover = prover_for(self.simulator, encoding, clock, thorough=self.thorough)
             return self.prover.decide(found)
         planner = planner_for(encoding)
-        if (planner or len(station.routes) > WORTH_A_REHEARSAL) and clock.options.engine == "auto":
+        if (planner or len(station.routes) > LARGE) and clock.options.engine == "auto":
             with clock.limit("searching"):
                 if refuted := refuted_in_rehearsal(self.simulator, encoding.system, dangerous_ones(found)):
                     return refuted

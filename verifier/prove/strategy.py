@@ -3,7 +3,6 @@
 import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
-from functools import partial
 
 from verifier.errors import InternalError
 from verifier.options import Options
@@ -64,13 +63,14 @@ def decide(
         options.progress("guessing lemmas", 0, 0)
         with interrupted_after(claims.meter.remaining()):
             lemmas = list(lemmas)
-            claims.add(lemma.clause for lemma in lemmas)
             plan = planner(claims, lemmas) if planner and options.engine != "bmc" and not options.scheduler else None
+            if plan is None:
+                claims.add(lemma.clause for lemma in lemmas)
         options.progress("proving", 0, 0)
         with Workers(options.jobs, options.scheduler) as workers:
             ledger = Ledger(claims, options, workers, statistics)
             if batcher:
-                ledger.batches = partial(_batched, batcher, lemmas)
+                ledger.batches = lambda claims: batcher(claims, lemmas)
             try:
                 if plan:
                     ledger.follow(plan, name)
@@ -88,10 +88,6 @@ def decide(
             return Undecided(reason, dict(statistics), tuple(goals))
         return ledger.unfinished(reason, goals)
     return ledger.conclude() if trace is None else Refuted(confirm(system, goals, trace), dict(statistics))
-
-
-def _batched(batcher: Batcher, lemmas: Sequence[Lemma], claims: Claims) -> dict[int, int]:
-    return batcher(claims, lemmas)
 
 
 def _bmc(ledger: Ledger, options: Options) -> Trace | None:
@@ -113,6 +109,7 @@ def _weed(ledger: Ledger) -> None:
 
 def _kind(ledger: Ledger, options: Options) -> Trace | None:
     depth = DEPTH if options.depth is None else options.depth
+    ledger.call_up_the_reserve()
     _weed(ledger)
     if ledger.outstanding() and (trace := k_induction(ledger, options, depth)):
         return trace
@@ -132,6 +129,8 @@ def _auto(ledger: Ledger, options: Options) -> Trace | None:
             searches.append(LocalSearch(claims, options.solver, failed))
             if trace := searches[-1].run(GLANCE):
                 return trace
+    if failing and ledger.call_up_the_reserve():
+        failing = [claim for failed in ledger.sweep() for claim in failed]
     seeds: list[Clause] = []
     for _ in range(ROUNDS):
         if not failing or any(claim in claims.goals for claim in failing):

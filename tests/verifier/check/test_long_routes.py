@@ -19,7 +19,7 @@ from verifier.system.graph import Trace
 @pytest.fixture(autouse=True, scope="module")
 def _every_station_is_large():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(run, "WORTH_A_REHEARSAL", 0)
+        patch.setattr(run, "LARGE", 0)
         yield
 
 

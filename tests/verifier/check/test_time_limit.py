@@ -9,7 +9,7 @@ from bench.workloads import line, throat
 from tests.stations import model
 from verifier.check.run import check
 from verifier.options import Options
-from verifier.prove.outline import planner
+from verifier.prove.lemmas import order
 from verifier.prove.solvers import meter
 
 
@@ -51,7 +51,7 @@ def test_the_python_interface_does_too(monkeypatch):
 
 @pytest.mark.parametrize("text", [line(12), throat(3)], ids=["slices", "outline"])
 def test_a_proof_that_is_cut_short_says_what_is_left_and_keeps_the_rest(text, tmp_path, monkeypatch):
-    monkeypatch.setattr(planner, "DENSE", 8)
+    monkeypatch.setattr(order, "DENSE", 8)
     station, clock = routeproof.loads(text), meter.monotonic
 
     def time_is_up_half_way(stage, done, total):

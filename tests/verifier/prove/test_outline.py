@@ -15,7 +15,7 @@ from tests.stations import correct_station, wild_station
 from verifier.check.run import check
 from verifier.design.mutations import mutations
 from verifier.options import Options
-from verifier.prove.outline import planner
+from verifier.prove.lemmas import order
 from verifier.prove.outline.summaries import Summaries
 from verifier.system.formula import TRUE
 
@@ -25,13 +25,13 @@ seeds = st.integers(0, 2**32)
 @pytest.fixture(autouse=True, scope="module")
 def _every_station_is_dense():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(planner, "DENSE", 0)
+        patch.setattr(order, "DENSE", 0)
         yield
 
 
 def ordinary_verdict(station):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(planner, "DENSE", 10**6)
+        patch.setattr(order, "DENSE", 10**6)
         return check(station, thorough=False).verdict
 
 

@@ -24,7 +24,7 @@ from verifier.prove.outcomes import Proved, Undecided
 from verifier.prove.solvers.meter import LimitReached
 from verifier.prove.solvers.unroll import YES, Unrolling
 from verifier.system.cones import true_at_the_start
-from verifier.system.graph import Goal, Trace
+from verifier.system.graph import Clause, Goal, Trace
 from verifier.version import VERSION
 
 WORTH_A_POOL = 3  # slices; fewer are solved before the processes would have started
@@ -47,6 +47,7 @@ class Ledger:
         self._shelf: tuple[Cache, str] | None = None
         self._follower: Follower | None = None
         self._outlined: Discharge | None = None
+        self._reserve: Sequence[Clause] = ()
 
     def recall(self, name: str) -> None:
         """Take over what still holds of the last proof under this name, and have this one kept in its place."""
@@ -65,8 +66,15 @@ class Ledger:
     def follow(self, plan: Plan, name: str | None) -> None:
         """Go by an outline first. What it leaves is little, and is not worth sorting into batches."""
         self._follower, self._batch_of = Follower(plan, self.claims, self._options, self.statistics), {}
+        self._reserve = plan.reserve
         if self._options.cache is not None and name is not None:
             self._follower.keep_answers(Cache(self._options.cache / "proofs", MOST_PROOFS), self._key("outline", name))
+
+    def call_up_the_reserve(self) -> bool:
+        """Take on the lemmas that the outline did without. False if there are none."""
+        added, self._reserve = self.claims.add(self._reserve), ()
+        self.initiate()
+        return bool(added)
 
     def _key(self, kind: str, name: str) -> str:
         return sha256(ascii((kind, VERSION, sys.version, self._options.solver, name)).encode()).hexdigest()

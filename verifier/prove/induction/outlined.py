@@ -2,7 +2,7 @@
 
 import marshal
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -12,7 +12,7 @@ from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.cache import Cache
 from verifier.prove.induction.steps import Answer, Task, answers
 from verifier.prove.solvers.meter import LimitReached
-from verifier.system.graph import Lemma
+from verifier.system.graph import Clause, Lemma
 from verifier.system.outline import Outline, Step
 
 ROUNDS = 8  # of trying again the steps that were given a fact which has since failed
@@ -26,8 +26,11 @@ class Plan(NamedTuple):
     stages: Sequence[range]  # of steps; those of a stage are given nothing that a later stage shows
     held: Mapping[int, int]  # by fact: the claim that it says holds now
     kept: Mapping[int, int]  # by claim: the fact which says that it holds after the step
+    optional: Container[int]  # lemmas that are of use only to the outline, and are dropped if it does not show them
+    reserve: Sequence[Clause]  # lemmas that it does without, and that may help with what it leaves
 
 
+# It adds the lemmas that it needs to the claims.
 Planner = Callable[[Claims, Sequence[Lemma]], Plan]
 
 
@@ -55,9 +58,15 @@ class Follower:
 
     def discharge(self) -> Discharge:
         """Take the steps, or those again that have lost a lemma since the last time."""
-        rests_on = {**self._plan.held, **{fact: self._claim_of[fact] for fact in self._deferred}}
-        self._known -= {fact for fact, claim in rests_on.items() if claim not in self._claims.alive}
-        self._take_the_steps()
+        while True:
+            deferred = {fact: self._claim_of[fact] for fact in self._deferred}
+            rests_on = self._plan.held.items() | deferred.items()
+            self._known -= {fact for fact, claim in rests_on if claim not in self._claims.alive}
+            self._take_the_steps()
+            unshown = self._claims.alive.intersection(map(self._claim_of.__getitem__, self._deferred))
+            if not (given_up := [claim for claim in unshown if claim in self._plan.optional]):
+                break
+            self._claims.drop(given_up)
         while fallen := [number for number in range(len(self._steps)) if not self._stands(number)]:
             for number in fallen:
                 self._used[number] = set()

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from verifier.model.encode import Encoding
 from verifier.model.encode.table import Table
 from verifier.prove.lemmas import programs, trains
-from verifier.prove.lemmas.order import along_the_track, is_proved_in_slices
+from verifier.prove.lemmas.order import along_the_track, is_dense
 from verifier.prove.lemmas.table import conditions, flanks, locks, movements, platforms
 from verifier.prove.lemmas.table.overlaps import duties, held, warnings
 from verifier.prove.lemmas.table.owners import Owners
@@ -20,6 +20,8 @@ OF_THE_TABLE = (
     locks.held_points,
     locks.points_ahead,
     locks.one_holder,
+    locks.conflicts_exclude,
+    locks.flank_signals_exclude,
     locks.exclusions,
     conditions.conditional_conflicts,
     locks.signals_have_routes,
@@ -46,7 +48,7 @@ OF_CLAIMS = (trains.ways_are_unbroken, trains.claims_are_clear, trains.direction
 
 
 def candidates(encoding: Encoding) -> Iterator[Lemma]:
-    by_place = isinstance(encoding.control, Table) and is_proved_in_slices(encoding.control)
+    by_place = isinstance(encoding.control, Table) and not is_dense(encoding.control)
     yield from along_the_track(encoding.world.layout, _guessed(encoding)) if by_place else _guessed(encoding)
 
 

@@ -9,12 +9,20 @@ from verifier.model.encode.table import Table
 from verifier.model.encode.world.layout import Layout
 from verifier.system.graph import Lemma
 
-BUSY = 8  # routes over one section. On a line with 6, slices are quicker than an outline.
+LARGE = 60  # routes
+# Routes over one section, in any station and in a large one. On a line with 6, slices are quicker than an outline.
+DENSE, BUSY = 30, 8
 
 
-def is_proved_in_slices(table: Table) -> bool:
-    """It gets no outline. An outline needs its lemmas family by family, and is three times slower otherwise."""
-    return bool(table.world.layout.station.faults) or max(map(len, table.holders.lockers.values()), default=0) < BUSY
+def is_dense(table: Table) -> bool:
+    """It is proved by an outline, which needs its lemmas family by family and is three times slower otherwise.
+
+    An outline knows nothing of faults, or of complete release.
+    """
+    station, busiest = table.world.layout.station, max(map(len, table.holders.lockers.values()), default=0)
+    if station.faults or station.injected or not all(route.sectional for route in station.routes.values()):
+        return False
+    return busiest >= DENSE or (busiest >= BUSY and len(station.routes) > LARGE)
 
 
 def along_the_track(layout: Layout, lemmas: Iterable[Lemma]) -> list[Lemma]:

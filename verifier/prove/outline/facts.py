@@ -1,7 +1,7 @@
 """The facts of an outline, numbered, and filed by what they are about."""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping, Sequence
 
 from verifier.prove.claims import Claims
 from verifier.prove.outline.subjects import Subject
@@ -27,6 +27,11 @@ class Facts:
                 self.known["held", *subject].append(len(self.clauses))
             self.held[len(self.clauses)] = claim
             self.clauses.append(claims.clauses[claim])
+        self._fact_of = {claim: fact for fact, claim in self.held.items()}
+
+    def of_claim(self, clause: Clause) -> list[int]:
+        claim = self._claims.number(clause)
+        return [self._fact_of[claim]] if claim in self._fact_of else []
 
     def add(self, file: File, clauses: Iterable[Clause]) -> list[int]:
         """Their numbers."""
@@ -48,7 +53,7 @@ class Facts:
                 clause = claims.clauses[claim] if on_move else tuple(map(prime, claims.clauses[claim]))
                 [self.kept[claim]] = self.add((file, name), [clause])
 
-    def step(self, shown: list[File], given: Iterable[File], free: Container[int]) -> Step:
+    def step(self, shown: Sequence[File], given: Iterable[File], free: Container[int]) -> Step:
         asked = {number for file in shown for number in self._to_show[file]}
         known = {number for file in (*shown, *given) for number in self.known[file]}
         return Step(list(known - asked), list(asked), free)

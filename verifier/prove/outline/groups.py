@@ -51,16 +51,31 @@ class Summary:
         self.cases: dict[str, list[Clause]] = defaultdict(list)
         self.wholes: list[Clause] = []
         self.groups: dict[int, Group] = {}
+        self.opened: set[int] = set()  # nodes, other than groups, that the adding up has to look into
+        self.opened_by: dict[str, set[int]] = defaultdict(set)  # by route: likewise, for its cases
 
     def case(self, route: str, clause: Clause) -> None:
         if TRUE not in clause and clause[0] ^ 1 not in clause:
             self.cases[route].append(clause)
+
+    def of_route(self, route: str, literals: Iterable[Formula]) -> None:
+        self.case(route, tuple([formula.literal for formula in literals]))
+
+    def spelt_out(self, route: str, formula: Formula) -> Formula:
+        """It is for a case of this route, and is to be looked into on both sides."""
+        self.opened.add(formula.literal >> 1)
+        self.opened_by[route].add(formula.literal >> 1)
+        return formula
 
     def whole(self, literals: Iterable[Formula], groups: Iterable[Group]) -> None:
         """It should follow from the cases, and from what these groups are made of."""
         self.made_of(groups)
         if TRUE not in (clause := tuple([formula.literal for formula in literals])):
             self.wholes.append(clause)
+
+    def never(self, *groups: Group) -> None:
+        """These are not all so at once."""
+        self.whole([~group.formula for group in groups], groups)
 
     def made_of(self, groups: Iterable[Group]) -> None:
         self.groups.update((id(group), group) for group in groups)

@@ -1,11 +1,12 @@
 """All that the track needs to know of the routes, as groups."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from dsl.station.model import Position
 from verifier.model.encode.table.state import State
 from verifier.model.encode.world.layout import Run
+from verifier.model.events import Event
 from verifier.prove.lemmas.table.locks import holders_by_position
 from verifier.prove.lemmas.table.owners import Owner, Owners, owners_of
 from verifier.prove.outline.groups import Group
@@ -34,23 +35,37 @@ class Interface:
         self.system, self.owners, self.table, self.layout = system, owners, owners.table, owners.layout
         self.commands = self.table.commands
         self.released = {state.row.name: state for state in self.commands.holders.states}
-        after_release: dict[int, list[Owner]] = defaultdict(list)
+        self._after_release: dict[int, list[Owner]] = defaultdict(list)
         self.released_over: dict[str, list[Owner]] = defaultdict(list)
         for owner in (owner for state in self.released.values() for owner in owners_of(state)):
-            after_release[id(owner.run)].append(owner)
+            self._after_release[id(owner.run)].append(owner)
             self.released_over[owner.run.section].append(owner)
         runs = [run for runs in self.layout.runs for run in runs]
-        self._at = {id(run): AtRun(system, owners.of(run), after_release[id(run)]) for run in runs}
+        self._at = {id(run): AtRun(system, owners.of(run), self.released_at(run)) for run in runs}
         self._wanted = holders_by_position(owners.states)
         self._still_wanted = holders_by_position(self.released.values())
         self._calls: dict[tuple[str, str], Group] = {}
+        self._groups_wanting: dict[tuple[str, str], Group] = {}
+        self._inputs = system.exclusive_inputs()
 
     def at(self, run: Run) -> AtRun:
         return self._at[id(run)]
 
+    def released_at(self, run: Run) -> list[Owner]:
+        """Its owners after this cycle's release."""
+        return self._after_release[id(run)]
+
+    def runs_of(self, section: str) -> Iterator[Run]:
+        return (run for entry in self.layout.entries[section] for run in self.layout.runs[entry])
+
+    def command(self, kind: str, name: str) -> Formula:
+        return Formula(self._inputs[str(Event(kind, name))], self.system)
+
     def wanted(self, point: str, position: Position) -> Group:
         """Some route holds the point in this position."""
-        return Group.of(self.system, self._wanted.get((point, position), ()))
+        if (point, position) not in self._groups_wanting:
+            self._groups_wanting[point, position] = Group.of(self.system, self._wanted.get((point, position), ()))
+        return self._groups_wanting[point, position]
 
     def still_wanted(self, point: str, position: Position) -> Group:
         """The same, after this cycle's release."""

@@ -9,11 +9,10 @@ from verifier.model.encode.table import Table
 from verifier.model.encode.world.layout import Layout
 from verifier.prove.claims import Claims
 from verifier.prove.induction.batches import Batcher
-from verifier.prove.lemmas.order import BUSY
-from verifier.prove.outline.subjects import subjects
+from verifier.prove.lemmas.order import BUSY, LARGE
+from verifier.prove.outline.subjects import OF_ROUTES, subjects
 from verifier.system.graph import Lemma
 
-LARGE = 60  # routes
 # Sections. More, and each question is slower; fewer, and more is loaded twice at the borders.
 IN_A_STEP, IN_A_SLICE = 10, 16
 
@@ -57,7 +56,7 @@ def _by_region(table: Table, claims: Claims, lemmas: Sequence[Lemma]) -> dict[in
     region_of = {name: n for n, region in enumerate(Neighbourhoods(layout).regions(IN_A_SLICE)) for name in region}
     batch_of = {}
     for claim, ((kind, name), *_) in subjects(layout, claims, lemmas).items():
-        section = table.states[name].row.beyond[0] if kind == "route" else name
+        section = table.states[name].row.beyond[0] if kind in OF_ROUTES else name
         batch_of[claim] = region_of.get(section or "", 0)
     supports, readers = claims.supports, claims.readers
     for claim in sorted(claims.alive - batch_of.keys()):

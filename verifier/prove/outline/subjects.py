@@ -3,27 +3,39 @@
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from dsl.station.model import Port
 from verifier.model.encode.world.layout import Layout
 from verifier.prove.claims import Claims
-from verifier.system.graph import Lemma
+from verifier.system.graph import Goal, Lemma
+
+# Of a route: its own bits; those together with the points that it holds; and those together with its conflicts'.
+# Of a section: its holders, which are bits of many routes; the track there; the overlaps and the flanks there.
+Kind = Literal["route", "points", "conflicts", "holders", "section", "overlap", "flank"]
+OF_ROUTES: tuple[Kind, ...] = ("route", "points", "conflicts")
 
 
 class Subject(NamedTuple):
-    """A route's own bits; the `holders` of a section, which are bits of many routes; or the track at a section."""
-
-    kind: Literal["route", "holders", "section"]
-    name: str
+    kind: Kind
+    name: str  # of a route or a section
 
 
-# What the subjects of a family of lemmas are, where they are not sections.
-KINDS = {
-    **dict.fromkeys(("route_states", "freed_in_order", "no_vehicle_in_a_route", "points_ahead"), "route"),
-    **dict.fromkeys(("waiting_routes", "first_lock_occupied", "overlap_states", "conditions_stay_true"), "route"),
-    **dict.fromkeys(("signals_have_routes", "committed_trains", "duties_have_overlaps"), "signal"),
-    "held_points": "point",
-    "overruns": "signal or section",
-    "unreached_track": "signal or section",
-    "one_holder": "holders",
+# By family of lemmas: the kind of its subjects, and what their names are names of. For the rest both are sections.
+FAMILIES: dict[str, tuple[Kind, str]] = {
+    **dict.fromkeys(("route_states", "freed_in_order", "no_vehicle_in_a_route"), ("route", "route")),
+    **dict.fromkeys(("waiting_routes", "first_lock_occupied", "overlap_states"), ("route", "route")),
+    **dict.fromkeys(("points_ahead", "conditions_stay_true"), ("points", "route")),
+    **dict.fromkeys(("signals_have_routes", "committed_trains"), ("section", "signal")),
+    **dict.fromkeys(("overruns", "unreached_track"), ("section", "signal or section")),
+    **dict.fromkeys(("one_holder", "overlaps_exclude"), ("holders", "section")),
+    **dict.fromkeys(("watches", "flank_points_at_rest", "flanks_rest_on_held_points"), ("flank", "section")),
+    "conflicts_exclude": ("conflicts", "route"),
+    "duties_have_overlaps": ("overlap", "signal"),
+    "held_points": ("section", "point"),
+}
+PROPERTIES: dict[str, Kind] = {
+    "proceed-only-on-set-path": "holders",
+    "overlap-protected": "overlap",
+    "flank-protected": "flank",
 }
 
 
@@ -31,29 +43,39 @@ def subjects(layout: Layout, claims: Claims, lemmas: Iterable[Lemma]) -> dict[in
     """By claim. The very same thing may be said of two sections that all the same routes run over."""
     found: dict[int, list[Subject]] = {}
     for goal in claims.system.goals:
-        kind, _, name = goal.subject.partition(" ")
-        subject = _subject(layout, kind, name)
-        if subject and goal.property == "proceed-only-on-set-path":
-            subject = subject._replace(kind="holders")
+        subject = _of_goal(layout, goal)
         if subject and (claim := claims.number((goal.holds,), on_move=goal.on_move)) is not None:
             found.setdefault(claim, []).append(subject)
     for lemma in lemmas:
-        subject = _subject(layout, KINDS.get(lemma.family, "section"), lemma.subject)
-        if subject and (claim := claims.number(lemma.clause)) is not None:
-            found.setdefault(claim, []).append(subject)
+        kind, named = FAMILIES.get(lemma.family, ("section", "section"))
+        name = _name(layout, named, lemma.subject)
+        if name is not None and (claim := claims.number(lemma.clause)) is not None:
+            found.setdefault(claim, []).append(Subject(kind, name))
     return found
 
 
-def _subject(layout: Layout, kind: str, name: str) -> Subject | None:
+def _of_goal(layout: Layout, goal: Goal) -> Subject | None:
+    named, _, name = goal.subject.partition(" ")
+    kind = PROPERTIES.get(goal.property, "route" if named == "route" else "section")
+    if kind == "flank":
+        piece, _, leg = name.rpartition(".")
+        found = layout.track.section_of(Port("point" if named == "point" else "crossing", piece, leg))
+    else:
+        found = _name(layout, named, name)
+    return None if found is None else Subject(kind, found)
+
+
+def _name(layout: Layout, named: str, name: str) -> str | None:
+    """That of the route itself, or of the section where the element is."""
     station = layout.station
-    if kind == "signal or section":
-        kind = "signal" if name in layout.zones else "section"
-    if kind == "route" and name in station.routes:
-        return Subject("route", name)
-    if kind == "point" and name in station.points:
-        return Subject("section", station.points[name].section)
-    if kind == "signal" and name in station.signals:
-        return Subject("section", layout.beyond(name) or layout.in_rear(name) or "")
-    if kind in ("section", "holders") and name in station.sections:
-        return Subject("holders" if kind == "holders" else "section", name)
-    return None
+    if named == "signal or section":
+        named = (
+            "signal"
+            if name in station.signals and (name in layout.zones or name not in station.sections)
+            else "section"
+        )
+    if named == "point" and name in station.points:
+        return station.points[name].section
+    if named == "signal" and name in station.signals:
+        return layout.beyond(name) or layout.in_rear(name) or ""
+    return name if name in {"route": station.routes, "section": station.sections}.get(named, ()) else None

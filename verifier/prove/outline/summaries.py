@@ -1,13 +1,12 @@
 """The facts about routes that a proof about trains needs, each at the section that it is about."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from itertools import product
 from typing import get_args
 
 from dsl.station.model import Position
 from dsl.station.paths import leg_ends
 from verifier.model.encode.world.layout import Run
-from verifier.model.events import Event
 from verifier.prove.lemmas.guess import Guess, at_most_one, not_together, when
 from verifier.prove.outline.groups import Group, Summary
 from verifier.prove.outline.interface import Interface
@@ -22,8 +21,6 @@ class Summaries:
         self.shown, self.detection = routes.owners.detection.shown, routes.owners.detection
         self.at: dict[str, Summary] = defaultdict(Summary)
         self.invariants: list[tuple[str, Guess]] = []
-        self.leads: dict[str, set[int]] = defaultdict(set)  # by route: the nodes that say where its signals lead
-        self._inputs = routes.system.exclusive_inputs()
         for section in self.layout.reached:
             self._one_holder(section)
         for run in (run for runs in self.layout.runs for run in runs):
@@ -35,19 +32,13 @@ class Summaries:
             self._point(point)
         self._arrivals()
 
-    def _always(self, section: str, premise: Group, *then: Group | Formula) -> None:
+    def always(self, section: str, premise: Group, *then: Group | Formula) -> None:
         """In every state. It is assumed of this one, and shown of the next."""
         if premise.members:
             formulas = [item.formula if isinstance(item, Group) else item for item in then]
             self.invariants.append((section, when(premise.formula).then(*formulas)))
             after = [item.after if isinstance(item, Group) else self.routes.after(item) for item in then]
             self.at[section].some(premise.after, *after)
-
-    def _command(self, kind: str, name: str) -> Formula:
-        return Formula(self._inputs[str(Event(kind, name))], self.routes.system)
-
-    def _case(self, section: str, route: str, guess: Guess) -> None:
-        self.at[section].case(route, tuple(formula.literal for formula in guess))
 
     def _one_holder(self, section: str) -> None:
         """A lock is new only if its route was asked for, and nobody held the section after release."""
@@ -56,30 +47,25 @@ class Summaries:
         taken = routes.commands.holders.sections[section]
         for owner, released in pairs:
             name, newly_held = owner.state.row.name, when(routes.after(owner.owns), ~released.owns)
-            self._case(section, name, newly_held.then(self._command("request", name)))
-            self._case(section, name, newly_held.then(~taken))
-            self._case(section, name, when(released.owns).then(owner.owns))
+            summary.of_route(name, newly_held.then(routes.command("request", name)))
+            summary.of_route(name, newly_held.then(~taken))
+            summary.of_route(name, when(released.owns).then(owner.owns))
         lockers = routes.commands.holders.lockers.get(section, ())
         summary.made_of([Group.of(routes.system, ((s.row.name, s.locking(section)) for s in lockers), taken)])
-        held = [routes.at(run).held for run in self._runs_of(section)]
+        held = [routes.at(run).held for run in routes.runs_of(section)]
         self.invariants.append((section, one_run_held := at_most_one(group.formula for group in held)))
         summary.whole(map(routes.after, one_run_held), [group.after for group in held])
-
-    def _runs_of(self, section: str) -> Iterator[Run]:
-        return (run for entry in self.layout.entries[section] for run in self.layout.runs[entry])
 
     def _held_run(self, run: Run) -> None:
         """Its points are held its way; it shows clear while a signal leads over it; and it is held under a train."""
         routes, here, section, summary = self.routes, self.routes.at(run), run.section, self.at[run.section]
-        self._always(section, here.entered, here.held)
-        self._always(section, here.cleared, self.now.lie.open(run))
+        self.always(section, here.entered, here.held)
+        self.always(section, here.cleared, self.now.lie.open(run))
         summary.some(here.cleared.after, ~self.shown[section])
         summary.some(here.still_held, here.held)
         for point, position in run.way.settings:
             if position:
-                self._always(
-                    section, here.held, routes.wanted(point, position), self.now.lie.commanded(point, position)
-                )
+                self.always(section, here.held, routes.wanted(point, position), self.now.lie.commanded(point, position))
                 summary.some(here.still_held, routes.still_locked(point), self.shown[section])
         if not self.layout.limit[run.exit]:
             summary.some(here.entered, here.entered.after, when=[self.shown[section]])
@@ -90,9 +76,9 @@ class Summaries:
         if self.layout.limit[run.exit]:
             return
         here, onward = self.routes.at(run), [self.routes.at(later) for later in self.layout.runs[run.exit]]
-        self._always(run.section, here.held, *(later.held for later in onward))
-        self._always(run.section, here.entered, *(later.entered for later in onward))
-        self._always(run.section, here.cleared, *(later.cleared for later in onward))
+        self.always(run.section, here.held, *(later.held for later in onward))
+        self.always(run.section, here.entered, *(later.entered for later in onward))
+        self.always(run.section, here.cleared, *(later.cleared for later in onward))
         self.at[run.section].some(here.still_held, *(later.still_held for later in onward))
 
     def _signal(self, signal: str) -> None:
@@ -104,13 +90,13 @@ class Summaries:
         showing = routes.of_signal(signal, lambda route, leg: route.shows[leg])
         cancelled = routes.of_signal(signal, lambda route, leg: FALSE if leg else route.cancelled)
         self.invariants.append((section, when(self.now.proceed[signal]).then(showing.formula)))
-        self._always(section, showing, *(routes.at(run).cleared for run in first))
-        self._always(section, cancelled, *(routes.at(run).cancelled for run in first))
+        self.always(section, showing, *(routes.at(run).cleared for run in first))
+        self.always(section, cancelled, *(routes.at(run).cancelled for run in first))
         committed, passed = self.detection.moved.committed[signal], self.detection.rose(section)
         for run in first:
             here, freed_on_entry = routes.at(run), self.shown[section] if self.layout.limit[run.exit] else FALSE
-            self._always(section, here.cleared, here.held)
-            self._always(section, here.cancelled, here.held)
+            self.always(section, here.cleared, here.held)
+            self.always(section, here.cancelled, here.held)
             summary.some(here.cleared, here.still_held, freed_on_entry)
             summary.some(here.cancelled, here.still_held, freed_on_entry, when=[committed])
             for waiting in () if self.layout.limit[run.exit] else (here.cleared, here.cancelled):
@@ -124,8 +110,8 @@ class Summaries:
         summary.some(withdrawn, cancelled.after, when=[self.shown[in_rear]] if in_rear else [])
         for route, leg in routes.table.at_signal.get(signal, ()):
             leads = routes.after(routes.table.leads(signal, leg_ends(route.row.route)[leg]))
-            self.leads[route.row.name].add(leads.literal >> 1)
-            self._case(section, route.row.name, when(routes.after(route.shows[leg])).then(leads))
+            summary.opened_by[route.row.name].add(leads.literal >> 1)
+            summary.of_route(route.row.name, when(routes.after(route.shows[leg])).then(leads))
 
     def _point(self, point: str) -> None:
         """It is held in a position only by a route that has called it there, and is called away only if it is free."""
@@ -139,11 +125,14 @@ class Summaries:
             summary.some(calls, self.now.lie.commanded(point, position), free)
             for route, members in calls.members.items():
                 for call in members:
-                    summary.case(route, (call ^ 1, self._command("request", route).literal))
+                    summary.case(route, (call ^ 1, routes.command("request", route).literal))
             for other in self.layout.track.couples[point]:
-                summary.whole(not_together(calls.formula, self._command("throw", other)), [calls])
+                summary.whole(not_together(calls.formula, routes.command("throw", other)), [calls])
         both = routes.calls(point, "normal"), routes.calls(point, "reverse")
-        summary.whole(not_together(*(calls.formula for calls in both)), both)
+        for route, to_normal in both[0].members.items():  # by different overlaps
+            for one, another in product(to_normal, both[1].members.get(route, ())):
+                summary.case(route, (one ^ 1, another ^ 1))
+        summary.never(*both)
 
     def _arrivals(self) -> None:
         """On track from an open end, a route is set only while all of that is clear, and then keeps trains out."""
@@ -152,7 +141,12 @@ class Summaries:
                 lockers = self.routes.table.holders.lockers.get(way.section, ())
                 members = ((route.row.name, route.locking(way.section)) for route in lockers)
                 reserved = Group.of(self.routes.system, members, self.routes.table.holders.sections[way.section])
-                for held in (self.routes.at(run).held for run in self._runs_of(way.section) if run.way is not way):
-                    self.at[way.section].some(held, reserved)
-                    for outer in stretch.ways[: index + 1]:
-                        self.at[way.section].some(held.after, held, ~self.shown[outer.section])
+                summary, table = self.at[way.section], self.routes.table
+                against = [self.routes.at(run).held for run in self.routes.runs_of(way.section) if run.way is not way]
+                locks = table.holders.overlap_locks.get(way.section, ())
+                overlaps = Group.of(self.routes.system, ((lock.row.name, lock.held) for lock in locks))
+                summary.whole(when(overlaps.formula).then(table.reserved(way.section)), [overlaps])
+                for held in against:
+                    summary.some(held, reserved)
+                for held, outer in product((*against, overlaps), stretch.ways[: index + 1]):
+                    summary.some(held.after, held, ~self.shown[outer.section])

@@ -37,11 +37,21 @@ def claims_after_the_cycle(routes: Interface) -> Guesses:
         yield section, when(after(now.claims[entry])).then(moved.claims[entry], by_a_signal)
 
 
+def claims_of_heads(routes: Interface) -> Guesses:
+    """What a head claims is a claim like any other, under a route that has been entered. Only overlaps need it."""
+    layout, now, after = routes.layout, routes.owners.now, routes.after
+    for entry, section in _entries(layout) if layout.zones else ():
+        by_a_head = when(after(now.head_claims.into[entry]))
+        yield section, by_a_head.then(after(now.claims[entry]))
+        yield section, by_a_head.then(*(routes.at(run).entered.after.formula for run in layout.runs[entry]))
+
+
 def links(routes: Interface) -> dict[str, set[int]]:
     """By section: the nodes there through which a formula reaches further along the track, or into the routes."""
     layout, now, moved, commands = routes.layout, routes.owners.now, routes.owners.detection.moved, routes.commands
     found: dict[str, list[Formula]] = defaultdict(list)
     flows = [now.claims, now.signal_claims, *([now.main_claims.into, now.main_signal_claims] if now.on_sight else [])]
+    flows += [now.head_claims.into] if layout.zones else []
     for entry, section in _entries(layout):
         found[section] += [moved.claims[entry], *(flow[entry] for flow in flows)]
         found[section] += [routes.after(flow[entry]) for flow in flows]
@@ -51,4 +61,6 @@ def links(routes: Interface) -> dict[str, set[int]]:
         found[layout.station.points[point].section] += thrown, commands.reverse[point], commands.requests.free[point]
     for signal, committed in moved.committed.items():
         found[layout.beyond(signal) or layout.in_rear(signal) or ""].append(committed)
+    for signal in layout.zones:
+        found[layout.in_rear(signal) or ""].append(moved.train_claims.up_to[layout.joint_of[signal]])
     return {section: {formula.literal >> 1 for formula in formulas} for section, formulas in found.items()}

@@ -184,21 +184,21 @@ class Scene:
         return any_of(self.over.get(signal, {}).values())
 
     @cached_property
-    def _train_claims(self) -> Flow:
+    def train_claims(self) -> Flow:
         return self._flow_not_on_sight(self.committed.__getitem__)
 
     def under_way(self, signal: str) -> Formula:
         """A train is on its way to this signal, and has not yet come to rest."""
-        claims_up_to_it = self._train_claims.up_to[self.layout.joint_of[signal]]
+        claims_up_to_it = self.train_claims.up_to[self.layout.joint_of[signal]]
         return any_of((claims_up_to_it, self.running[signal], self.overrunning(signal)))
 
     @cached_property
-    def _head_claims(self) -> Flow:
+    def head_claims(self) -> Flow:
         return self._flow_not_on_sight(lambda signal: FALSE)
 
     def approaching(self, signal: str, *, committed: bool) -> Formula:
         """A train has passed the signal before, or may be `committed` to it, and has neither stopped nor overrun."""
-        claims = self._train_claims if committed else self._head_claims
+        claims = self.train_claims if committed else self.head_claims
         return claims.up_to[self.layout.joint_of[signal]] | self.running[signal]
 
     def owed(self, signal: str) -> Formula:

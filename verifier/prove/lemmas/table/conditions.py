@@ -1,5 +1,7 @@
 """Facts about the conditions of a row's cells."""
 
+from collections.abc import Sequence
+
 from verifier.model.encode.table.state import State
 from verifier.prove.lemmas.guess import Guesses, not_together, when
 from verifier.prove.lemmas.table.owners import Owners
@@ -14,6 +16,14 @@ def conditions_stay_true(owners: Owners) -> Guesses:
             yield from ((route.row.name, when(relies).then(owners.now.lie.lies(*lie))) for lie in wants.positions)
             met = when(route.set, *(owners.now.lie.lies(*lie) for lie in wants.positions))
             yield route.row.name, met.then(relies, *(owners.detection.faulty[f"point {p}"] for p in wants.points))
+
+
+def mutual_conflicts(routes: Sequence[State]) -> dict[str, list[str]]:
+    """By route: those that it lists and that list it, with no condition on either side."""
+    listed = {route.row.name: set(route.row.route.conflicts) - {route.row.name} for route in routes}
+    for route in routes:
+        listed[route.row.name] -= {c.name for c in route.row.route.conditions if c.cell == "conflicts"}
+    return {name: [o for o in sorted(others) if name in listed.get(o, ())] for name, others in listed.items()}
 
 
 def conditional(one: State, other: State) -> bool:

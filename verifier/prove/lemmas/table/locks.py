@@ -7,7 +7,7 @@ from itertools import pairwise
 from dsl.station.model import Position
 from verifier.model.encode.table.state import State
 from verifier.prove.lemmas.guess import Guesses, at_most_one, not_together, when
-from verifier.prove.lemmas.table.conditions import conditional
+from verifier.prove.lemmas.table.conditions import mutual_conflicts
 from verifier.prove.lemmas.table.faults import flickers
 from verifier.prove.lemmas.table.owners import Owners
 from verifier.system.formula import Formula, all_of, any_of
@@ -85,22 +85,29 @@ def one_holder(owners: Owners) -> Guesses:
             yield section, at_most_one(locking.values())
 
 
-def exclusions(owners: Owners) -> Guesses:
-    """What a set route shuts out stays shut out: conflicts, flank signals, the other direction, and blocking."""
-    table, holders = owners.table, owners.table.holders
-    conflicts = {route.row.name: set(route.row.route.conflicts) for route in owners.states}
+def conflicts_exclude(owners: Owners) -> Guesses:
+    """Routes that list each other, on no condition, are never set together."""
     crossed = {name: {owner.run.section for owner in found} for name, found in owners.of_route.items()}
-    for route in owners.states:
-        name = route.row.name
-        mutual = [other for other in route.row.route.conflicts if other != name and name in conflicts.get(other, ())]
-        mutual = [other for other in mutual if not conditional(route, table.states[other])]
+    for name, mutual in mutual_conflicts(owners.states).items():
+        route = owners.table.states[name]
         # Under complete release, `one_holder` has said it already of routes that share a section.
         unsaid = [other for other in mutual if route.row.sectional or crossed[name].isdisjoint(crossed[other])]
-        yield name, not_together(route.set, any_of(table.states[other].set for other in unsaid))
-        for line, direction in route.row.route.directions:
-            yield name, when(route.set).then(table.world.has_direction(line, direction))
+        yield name, not_together(route.set, any_of([owners.table.states[other].set for other in unsaid]))
+
+
+def flank_signals_exclude(owners: Owners) -> Guesses:
+    """No route is still to pass a signal that another holds at stop."""
+    holders = owners.table.holders
     for signal, held_at_stop in holders.flank_signals.items():
         yield signal, not_together(held_at_stop, holders.still_to_pass[signal])
+
+
+def exclusions(owners: Owners) -> Guesses:
+    """The rest of what a set route shuts out stays shut out: the other direction, and blocking."""
+    table, holders = owners.table, owners.table.holders
+    for route in owners.states:
+        for line, direction in route.row.route.directions:
+            yield route.row.name, when(route.set).then(table.world.has_direction(line, direction))
     for element, blocked in table.blocked.items():
         yield element, not_together(blocked, holders.listing[element])
 

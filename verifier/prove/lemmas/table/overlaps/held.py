@@ -33,8 +33,8 @@ def overlaps_exclude(owners: Owners) -> Guesses:
             routes = [r for r in holders.lockers.get(section, ()) if not row.leads_to(r.row) and r.row is not row]
             yield section, not_together(held, any_of(route.locking(section) for route in routes))
             if not owners.layout.station.shared_overlaps:
-                yield section, not_together(held, any_of(lock.held for lock in locks if _rivals(row, lock.row)))
+                yield section, not_together(held, any_of(lock.held for lock in locks if rivals(row, lock.row)))
 
 
-def _rivals(one: Row, other: Row) -> bool:
+def rivals(one: Row, other: Row) -> bool:
     return one.route.exit != other.route.exit and not one.leads_to(other) and not other.leads_to(one)
