@@ -4,7 +4,10 @@ A guess says that a condition implies a consequence, in every state that has bee
 that breaks a goal, or a guess that is needed, would be ruled out by it; and none is tried unless a proof has used it.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from heapq import heapify, heappop, heappush
+from itertools import compress, islice
+from operator import eq, itemgetter
 
 from verifier.options import Progress, quiet
 from verifier.prove.solvers.meter import Meter
@@ -14,6 +17,7 @@ from verifier.system.graph import FALSE, Clause, Goal, System
 
 Guess = tuple[int, int]  # a condition and its consequence, which is false if the condition has never held
 AT_ONCE = 12  # guesses that are assumed on the strength of one state
+GLANCE = 6  # rows
 
 
 class Seen:
@@ -29,7 +33,8 @@ class Seen:
         self._counts.clear()
 
     def _where(self, literal: int) -> Iterator[tuple[int, dict[int, int]]]:
-        for runs, row in self._rows:
+        """The latest first."""
+        for runs, row in reversed(self._rows):
             if bits := runs & ~row[literal ^ 1] if literal & 1 else runs & row[literal]:
                 yield bits, row
 
@@ -38,22 +43,105 @@ class Seen:
             self._counts[literal] = sum(bits.bit_count() for bits, _ in self._where(literal))
         return self._counts[literal]
 
-    def implied(self, condition: int, literals: Sequence[int]) -> list[int]:
-        """Those of these literals, and of their negations, that have been true whenever the condition was."""
-        true = false = [literal & ~1 for literal in literals]
-        for bits, row in reversed(list(self._where(condition))):
+    def implied(self, condition: int, literals: Sequence[int], rows: int | None = None) -> list[int]:
+        """Those of these literals that have been true whenever the condition was, or in so many of those rows."""
+        true, false = [one for one in literals if not one & 1], [one ^ 1 for one in literals if one & 1]
+        for bits, row in islice(self._where(condition), rows):
             true = [literal for literal in true if bits & row[literal] == bits]
             false = [literal for literal in false if not bits & row[literal]]
+            if not (true or false):
+                break
         return [*true, *(literal ^ 1 for literal in false)]
 
 
 class Family:
-    """Each of some conditions may imply any of some literals, or its negation."""
+    """Each of some conditions may imply any of some literals, or its negation, or be impossible."""
 
     def __init__(self, conditions: Iterable[int], consequences: Iterable[int]) -> None:
         self.conditions = [literal for literal in dict.fromkeys(conditions) if literal != FALSE]
-        self.consequences = list(dict.fromkeys(literal & ~1 for literal in consequences if literal > 1))
-        self.standing: dict[int, set[int]] = {}  # by condition, once it has been looked at
+        self.consequences = [FALSE, *{literal ^ sign: 0 for literal in consequences if literal > 1 for sign in (0, 1)}]
+
+
+class Standing:
+    """The guesses that nothing has refuted yet. A set of consequences is an integer with a byte for each."""
+
+    def __init__(self, families: Sequence[Family], seen: Seen) -> None:
+        self._seen = seen
+        self.conditions = list(dict.fromkeys(literal for family in families for literal in family.conditions))
+        every = {literal for family in families for literal in family.consequences}
+        self.consequences = sorted(every, key=lambda literal: (-seen.count(literal ^ 1), literal))
+        self._bit = {literal: 1 << 8 * index for index, literal in enumerate(self.consequences)}
+        self._families = [(set(family.conditions), self._set_of(family.consequences)) for family in families]
+        self._left = dict.fromkeys(self.conditions, 0)
+        for conditions, consequences in self._families:
+            for condition in conditions:
+                self._left[condition] |= consequences
+        self._glanced_at: set[int] = set()
+        self._borne_out: set[Guess] = set()
+
+    def _set_of(self, consequences: Iterable[int]) -> int:
+        return sum(map(self._bit.__getitem__, consequences))
+
+    def holds(self, guess: Guess) -> bool:
+        return bool(self._left[guess[0]] & self._bit[guess[1]])
+
+    def refute(self, true: Iterable[int], false: int) -> None:
+        """These conditions can hold while those consequences do not."""
+        left, spared = self._left, ~false
+        for condition in true:
+            left[condition] &= spared
+
+    def against(self, true: Sequence[int], false: int) -> list[Guess]:
+        """A few of the guesses that such a state breaks: those that chance is least likely to have spared."""
+        for conditions, consequences in self._families:
+            if guesses := self._best([one for one in true if one in conditions], false & consequences):
+                return guesses
+        return []
+
+    def _best(self, conditions: Iterable[int], false: int) -> list[Guess]:
+        left, best = self._left, list[Guess]()
+        offers = [self._offer(condition, false) for condition in conditions if left[condition] & false]
+        heapify(offers)
+        while offers and len(best) < AT_ONCE:
+            _, condition, consequence = heappop(offers)
+            if false & self._bit[consequence] and self._is_borne_out((condition, consequence)):
+                best.append((condition, consequence))
+                false &= ~self._bit[consequence]
+            elif left[condition] & false:
+                heappush(offers, self._offer(condition, false))
+        return best
+
+    def _offer(self, condition: int, false: int) -> tuple[int, int, int]:
+        broken, count = self._left[condition] & false, self._seen.count
+        consequence = self.consequences[(broken & -broken).bit_length() // 8]
+        return -(count(condition) + 1) * count(consequence ^ 1), condition, consequence
+
+    def _is_borne_out(self, guess: Guess) -> bool:
+        """A glance at a few rows disposes of most of a condition's guesses. The rest wait until they are wanted."""
+        condition, consequence = guess
+        if condition not in self._glanced_at:
+            self._glanced_at.add(condition)
+            left = list(compress(self.consequences, self._left[condition].to_bytes(len(self.consequences), "little")))
+            self._left[condition] = self._set_of(self._seen.implied(condition, left, GLANCE))
+        if guess not in self._borne_out and self.holds(guess):
+            if self._seen.implied(condition, [consequence]):
+                self._borne_out.add(guess)
+            else:
+                self._left[condition] &= ~self._bit[consequence]
+        return self.holds(guess)
+
+
+class _Frame:
+    """Reads the conditions that are true, and the consequences that are false, off a solver's model."""
+
+    def __init__(self, run: Unrolling, frame: int, standing: Standing) -> None:
+        self._conditions = standing.conditions
+        self._wanted = [*run.clause(frame, standing.conditions), *(-v for v in run.clause(frame, standing.consequences))]
+        self._values = itemgetter(0, *(abs(literal) - 1 for literal in self._wanted))
+
+    def read(self, model: Sequence[int]) -> tuple[list[int], int]:
+        found = bytes(map(eq, self._values(model)[1:], self._wanted))
+        return list(compress(self._conditions, found)), int.from_bytes(found[len(self._conditions) :], "little")
 
 
 class Houdini:
@@ -63,14 +151,12 @@ class Houdini:
     `excuse` is true.
     """
 
-    def __init__(
-        self, system: System, known: Iterable[Clause], families: Sequence[Family], seen: Seen, excuse: int, meter: Meter
-    ) -> None:
-        self._families, self._seen, self._excuse = families, seen, excuse
+    def __init__(self, system: System, known: Iterable[Clause], standing: Standing, excuse: int, meter: Meter) -> None:
+        self._standing, self._excuse = standing, excuse
         self._run = run = Unrolling(Graph(system), "sat", meter, initial=False)
         run.solver.add([run.clause(0, clause) for clause in known])
-        literals = [literal ^ sign for literal in seen.literals for sign in (0, 1)]
-        self._before, self._after = ({literal: run.at(frame, literal) for literal in literals} for frame in (0, 1))
+        self._before, self._after = _Frame(run, 0, standing), _Frame(run, 1, standing)
+        self._excused = run.at(0, excuse), run.at(1, excuse)
         self._assumed: dict[Guess, int] = {}  # each under a switch of its own
         self._guess_of: dict[int, Guess] = {}
         self._dropped: set[Guess] = set()
@@ -115,54 +201,29 @@ class Houdini:
         if isinstance(claim, Goal):
             broken = [-run.at(int(not claim.on_move), claim.holds)]
         else:
-            broken = [-run.at(1, self._excuse), self._after[claim[0]], -self._after[claim[1]]]
+            broken = [-self._excused[1], run.at(1, claim[0]), -run.at(1, claim[1])]
         while run.solver.solve([*broken, *self._assumed.values()]):
-            true = set(run.solver.model(len(run.terms) - 1))
-            if not self._rule_out(true):
-                self._drop_refuted(true)
-                if not isinstance(claim, Goal):
-                    self._drop(claim)
-                return False
+            model = run.solver.model(len(run.terms) - 1)
+            before, after = (model[abs(literal) - 1] != literal for literal in self._excused)
+            if before and (guesses := self._standing.against(*self._before.read(model))):
+                self._assume(guesses)
+                continue
+            if after:  # The state before has broken no guess, so those that this one breaks are not inductive.
+                self._standing.refute(*(state := self._after.read(model)))
+                self._drop_refuted(set(state[0]))
+            return False
         self._uses[claim] = [self._guess_of[switch] for switch in sorted(run.solver.core()) if switch in self._guess_of]
         run.meter.spend(len(self._assumed))
         return True
 
-    def _broken(self, family: Family, true: set[int], frame: Mapping[int, int]) -> Iterator[Guess]:
-        false = {FALSE, *(literal ^ (frame[literal] in true) for literal in family.consequences)}
-        for condition in family.conditions:
-            if frame[condition] in true:
-                if condition not in family.standing:
-                    family.standing[condition] = {*self._seen.implied(condition, family.consequences)}
-                    family.standing[condition] |= set() if self._seen.count(condition) else {FALSE}
-                yield from ((condition, literal) for literal in sorted(family.standing[condition] & false))
+    def _assume(self, guesses: Iterable[Guess]) -> None:
+        run = self._run
+        for guess in guesses:
+            self._guess_of[switch := run.variable()] = guess
+            self._assumed[guess] = switch
+            run.solver.add([(-switch, *run.clause(0, (self._excuse, guess[0] ^ 1, guess[1])))])
 
-    def _rule_out(self, true: set[int]) -> bool:
-        """Assume the guesses against the state before that chance is least likely to have spared."""
-        run, count = self._run, self._seen.count
-        for family in self._families if run.at(0, self._excuse) not in true else ():
-            if guesses := [guess for guess in self._broken(family, true, self._before) if guess not in self._dropped]:
-                guesses.sort(key=lambda guess: -(count(guess[0]) + 1) * count(guess[1] ^ 1))
-                best: dict[int, int] = {}
-                for condition, consequence in guesses:
-                    if condition not in best and consequence not in best.values():
-                        best[condition] = consequence
-                        if len(best) == AT_ONCE:
-                            break
-                for guess in best.items():
-                    self._guess_of[switch := run.variable()] = guess
-                    self._assumed[guess] = switch
-                    run.solver.add([(-switch, *run.clause(0, (self._excuse, guess[0] ^ 1, guess[1])))])
-                return True
-        return False
-
-    def _drop_refuted(self, true: set[int]) -> None:
-        """The state before has broken no guess, so those that the state after breaks are not inductive."""
-        for family in self._families if self._run.at(1, self._excuse) not in true else ():
-            for guess in list(self._broken(family, true, self._after)):
-                family.standing[guess[0]].remove(guess[1])
-                self._drop(guess)
-
-    def _drop(self, guess: Guess) -> None:
-        if switch := self._assumed.pop(guess, None):
+    def _drop_refuted(self, conditions: set[int]) -> None:
+        for guess in [guess for guess in self._assumed if guess[0] in conditions and not self._standing.holds(guess)]:
             self._dropped.add(guess)
-            self._run.solver.add([(-switch,)])
+            self._run.solver.add([(-self._assumed.pop(guess),)])

@@ -7,7 +7,7 @@ from dataclasses import replace
 from dsl.text.wording import listed
 from verifier.model.encode import Encoding
 from verifier.options import Options
-from verifier.prove.engines.houdini import Houdini, Seen
+from verifier.prove.engines.houdini import Houdini, Seen, Standing
 from verifier.prove.outcomes import Outcome, Refuted, Undecided
 from verifier.prove.plants.guesses import Guesses
 from verifier.prove.plants.parts import parts_of
@@ -113,10 +113,11 @@ class Plant:
             self._search_for(goals, [*(d for d in DEPTHS if d < depth), max(depth, 1)])
             return Undecided(f"no counterexample was found up to depth {depth}, which proves nothing", {})
         of_trains = {self._as_goal(clause): clause for clause in self._guesses.of_trains()}
+        standing = Standing(self._families, self._seen)
         while True:
             known = [*self._guesses.certain(), *of_trains.values()]
             assumed = [*known, *((goal.holds,) for goal in goals if not goal.on_move)]
-            houdini = Houdini(self._system, assumed, self._families, self._seen, self._guesses.excuse, self._meter)
+            houdini = Houdini(self._system, assumed, standing, self._guesses.excuse, self._meter)
             wanted, failing = [*goals, *of_trains], list[Goal]()
             for goal in houdini.failing(wanted, options.progress):
                 failing.append(goal)
