@@ -78,7 +78,7 @@ def decide(
                     ledger.recall(name)
                 trace = ledger.initiate()
                 if guessed and trace is None and options.engine != "bmc":
-                    _weed(ledger)
+                    _weed_guesses(ledger)
                 trace = trace or ENGINES[options.engine](ledger, options)
             finally:
                 ledger.close()
@@ -100,10 +100,19 @@ def _bmc(ledger: Ledger, options: Options) -> Trace | None:
     raise LimitReached(f"no counterexample up to depth {depth}, which proves nothing beyond it")
 
 
-def _weed(ledger: Ledger) -> None:
+def _weed_guesses(ledger: Ledger) -> None:
+    """A guess that fails in its slice is nearly always false, so a wider slice is tried only if a goal is left."""
+    guesses = ledger.claims.lemmas()
+    _weed(ledger, widen=False)
+    if ledger.outstanding() and ledger.is_sliced:
+        ledger.claims.add(guesses)
+        _weed(ledger)
+
+
+def _weed(ledger: Ledger, *, widen: bool = True) -> None:
     """Houdini: drop the lemmas that fail, until none does."""
     claims = ledger.claims
-    while lemmas := [claim for failed in ledger.sweep() for claim in failed if claim not in claims.goals]:
+    while lemmas := [claim for failed in ledger.sweep(widen=widen) for claim in failed if claim not in claims.goals]:
         claims.drop(lemmas)
 
 

@@ -143,7 +143,7 @@ class Wiring:
     def catch_pulses(self) -> None:
         """The simulator starts a switch as its control relay picks, however soon that drops again."""
         self._remark = "A control relay that picks starts its switch machine, even if it drops again within the scan."
-        for switch in self.layout.couples():
+        for switch in (switch for switch in self.layout.couples() if switch not in self.ties):  # Those go with another.
             for letter, other in ("NR", "RN"):
                 control, detected = f"{switch}{letter}WZ", self.relays[f"{switch}{other}WP"].feed
                 picked = parallel(Contact(control), Contact(f"{control}_PICKED"))

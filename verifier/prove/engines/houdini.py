@@ -55,11 +55,11 @@ class Seen:
 
 
 class Family:
-    """Each of some conditions may imply any of some literals, or its negation, or be impossible."""
+    """Each of some conditions may imply any of some literals, or be impossible."""
 
     def __init__(self, conditions: Iterable[int], consequences: Iterable[int]) -> None:
         self.conditions = [literal for literal in dict.fromkeys(conditions) if literal != FALSE]
-        self.consequences = [FALSE, *{literal ^ sign: 0 for literal in consequences if literal > 1 for sign in (0, 1)}]
+        self.consequences = [FALSE, *(literal for literal in dict.fromkeys(consequences) if literal > 1)]
 
 
 class Standing:
@@ -92,7 +92,10 @@ class Standing:
             left[condition] &= spared
 
     def against(self, true: Sequence[int], false: int) -> list[Guess]:
-        """A few of the guesses that such a state breaks: those that chance is least likely to have spared."""
+        """A few of the guesses that such a state breaks: those that chance is least likely to have spared.
+
+        A later family is turned to only when no guess of an earlier one will do.
+        """
         for conditions, consequences in self._families:
             if guesses := self._best([one for one in true if one in conditions], false & consequences):
                 return guesses
@@ -136,7 +139,10 @@ class _Frame:
 
     def __init__(self, run: Unrolling, frame: int, standing: Standing) -> None:
         self._conditions = standing.conditions
-        self._wanted = [*run.clause(frame, standing.conditions), *(-v for v in run.clause(frame, standing.consequences))]
+        self._wanted = [
+            *run.clause(frame, standing.conditions),
+            *(-v for v in run.clause(frame, standing.consequences)),
+        ]
         self._values = itemgetter(0, *(abs(literal) - 1 for literal in self._wanted))
 
     def read(self, model: Sequence[int]) -> tuple[list[int], int]:
@@ -147,24 +153,26 @@ class _Frame:
 class Houdini:
     """`known` and the goals are assumed throughout, so that one that fails does not bring down others.
 
-    A later family is turned to only when no guess of an earlier one will do. Nothing is guessed of a state in which
-    `excuse` is true.
+    Nothing is guessed of a state in which `excuse` is true.
     """
 
-    def __init__(self, system: System, known: Iterable[Clause], standing: Standing, excuse: int, meter: Meter) -> None:
-        self._standing, self._excuse = standing, excuse
+    def __init__(self, system: System, known: Iterable[Clause], excuse: int, meter: Meter) -> None:
+        self._excuse = excuse
         self._run = run = Unrolling(Graph(system), "sat", meter, initial=False)
         run.solver.add([run.clause(0, clause) for clause in known])
-        self._before, self._after = _Frame(run, 0, standing), _Frame(run, 1, standing)
         self._excused = run.at(0, excuse), run.at(1, excuse)
         self._assumed: dict[Guess, int] = {}  # each under a switch of its own
         self._guess_of: dict[int, Guess] = {}
-        self._dropped: set[Guess] = set()
         self._uses: dict[Guess | Goal, list[Guess]] = {}  # of those that have been shown to follow
 
-    def failing(self, goals: Sequence[Goal], progress: Progress = quiet) -> Iterator[Goal]:
-        """The goals that do not follow, even from all the guesses that survive."""
-        left = list(goals)
+    def failing(self, goals: Sequence[Goal], standing: Standing, progress: Progress = quiet) -> list[Goal]:
+        """The goals that do not follow, even from all the guesses that survive.
+
+        It may be asked again with more guesses, among which must be all the earlier ones, and keeps what it has shown.
+        """
+        self._standing, self._dropped = standing, set[Guess]()
+        self._before, self._after = _Frame(self._run, 0, standing), _Frame(self._run, 1, standing)
+        left, failing = list(goals), []
         while pending := self._unproved(left):
             while pending:
                 progress("guessing lemmas", len(self._uses), len(self._uses) + len(pending))
@@ -173,9 +181,10 @@ class Houdini:
                 if not self._follows(claim):  # What rested on it is tried again at once, so a goal fails early.
                     if isinstance(claim, Goal):
                         left.remove(claim)
-                        yield claim
+                        failing.append(claim)
                     break
                 pending += self._uses[claim]
+        return failing
 
     def _unproved(self, goals: Sequence[Goal]) -> list[Guess | Goal]:
         """The last is the first to be tried."""

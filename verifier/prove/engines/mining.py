@@ -106,7 +106,9 @@ def mine(
     read = set[int]().union(*reads.values(), graph.support(goal.holds for goal in system.goals))
     ours = [latch for latch in memory if latch >> 1 in read]
     near = _neighbours(reads, ours)
-    true, states = samples(system, (*ours, *facts, *(2 * node for node in system.next)))
+    true, states = samples(system, (*ours, *facts))
+    total, counts = states.bit_count(), {literal: bits.bit_count() for literal, bits in true.items()}
+    counts |= {literal ^ 1: total - count for literal, count in counts.items()}
     true |= {literal ^ 1: bits ^ states for literal, bits in true.items()}
     varying = [latch for latch in ours if true[latch] and true[latch ^ 1]]
     yield from (("constant", (latch ^ (not true[latch]),)) for latch in ours if not (true[latch] and true[latch ^ 1]))
@@ -116,8 +118,6 @@ def mine(
             by_leaf[leaf].append(fact)
     around: dict[int, list[int]] = defaultdict(list)
     own, implies = set(varying), defaultdict[int, set[int]](set)
-    total = states.bit_count()
-    counts = {literal: bits.bit_count() for literal, bits in true.items()}
     late = {literal: bits >> (CYCLES - GLANCE) * RUNS for literal, bits in true.items()}
 
     def meet(a: int, b: int) -> bool:
@@ -146,7 +146,7 @@ def mine(
         yield from (("pair", (literal ^ 1, other)) for other in sorted(implied - further) if literal ^ 1 < other)
     for fact, latches in around.items():
         candidates = [latch for latch in latches if latch ^ 1 not in implies.get(fact, ())]
-        yield from (("cover", (fact ^ 1, *cover)) for cover in _covers(true, counts, fact, candidates))
+        yield from (("cover", (fact ^ 1, *cover)) for cover in _covers(true, late, counts, fact, candidates))
 
 
 def _neighbours(reads: Mapping[int, set[int]], ours: list[int]) -> dict[int, set[int]]:
@@ -161,9 +161,11 @@ def _neighbours(reads: Mapping[int, set[int]], ours: list[int]) -> dict[int, set
     }
 
 
-def _covers(true: Mapping[int, int], counts: Mapping[int, int], fact: int, latches: list[int]) -> Iterator[Clause]:
+def _covers(
+    true: Mapping[int, int], late: Mapping[int, int], counts: Mapping[int, int], fact: int, latches: list[int]
+) -> Iterator[Clause]:
     """Latches of which one is true whenever the fact is, taking first those that most nearly imply it."""
-    if reduce(and_, (true[latch ^ 1] for latch in latches), true[fact]):
+    if any(reduce(and_, (bits[latch ^ 1] for latch in latches), bits[fact]) for bits in (late, true)):
         return
     overlap = {latch: (true[fact] & true[latch]).bit_count() for latch in latches}
     ranked = sorted((latch for latch in latches if overlap[latch]), key=lambda latch: -overlap[latch] / counts[latch])

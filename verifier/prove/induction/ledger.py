@@ -102,6 +102,10 @@ class Ledger:
         self._discharges = [discharge for discharge in self._discharges if discharge.assumed <= alive]
         return alive.difference(self.claims.given, *(discharge.claims for discharge in self._discharges))
 
+    @property
+    def is_sliced(self) -> bool:
+        return any((self._batch_of or {}).values())
+
     def record(self, discharge: Discharge) -> None:
         self._discharges.append(discharge)
 
@@ -127,11 +131,11 @@ class Ledger:
         unshown = tuple(goal for goal in goals if claims.number((goal.holds,), on_move=goal.on_move) in left)
         return Undecided(reason, {**self.statistics, **tally}, unshown)
 
-    def sweep(self, *, exact: bool = False) -> Iterator[list[int]]:
+    def sweep(self, *, exact: bool = False, widen: bool = True) -> Iterator[list[int]]:
         """Try every outstanding step, and yield the claims that fail, a batch at a time.
 
-        A claim may fail only for want of an assumption that its slice left out, so it is tried again with a wider
-        ring of them and, if `exact`, with all.
+        A claim may fail only for want of an assumption that its slice left out, so to `widen` is to try it again with
+        a wider ring of them and, if `exact`, with all.
         """
         if self._follower and not (self._outlined and self._outlined.assumed <= self.claims.alive):
             self.outstanding()
@@ -152,7 +156,7 @@ class Ledger:
         )
         for done, (failed, assumed) in enumerate(attempts, 1):
             self._options.progress("proving", done, len(groups))
-            for rings in (3, 9, None) if exact else (3,):
+            for rings in (3, 9, None) if exact else (3,) * widen:
                 if failed and len(assumed) < len(self.claims.alive) - len(self.claims.on_move):
                     [(failed, assumed)] = self._attempt([failed], rings, Workers())
             if failed:

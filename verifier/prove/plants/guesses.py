@@ -4,9 +4,9 @@ Stick relays are guessed about first. Most others, and so nearly all the non-vit
 their coils want.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
-from dsl.logic.relays.circuit import was_fed
+from dsl.logic.relays.circuit import contacts, was_fed
 from dsl.logic.wired import LIT
 from verifier.model.encode import Encoding
 from verifier.model.encode.logic.relays import at_rest, conducts
@@ -31,6 +31,10 @@ class Guesses:
         self._values = memory | control.was_given
         timed = [name for name, relay in circuit.telling.items() if relay.late or relay.seconds is not None]
         self._fed = {name: memory[was_fed(name)] for name in timed}
+        self._late = [name for name in timed if circuit.relays[name].late]
+        self._calls = _literals(self._fed[name] for name in self._late)
+        self._sticks = [name for name in circuit.telling if name in circuit.reads[name]]
+        self._early = [bit for name, bit in encoding.system.latches().items() if name.startswith("timer-early ")]
 
     def certain(self) -> Iterator[Clause]:
         """What follows from how the model works."""
@@ -57,30 +61,44 @@ class Guesses:
         for signal, committed in self._now.committed.items():
             yield self._void.literal, (~committed).literal, self._now.facing(signal).literal
 
-    def families(self) -> list[Family]:
-        circuit, system, values = self._circuit, self._encoding.system, self._values
-        early = [bit for name, bit in system.latches().items() if name.startswith("timer-early ")]
-        calls = [fed for name, fed in self._fed.items() if circuit.relays[name].late]
-        sticks = [*_literals(values[name] for name in circuit.telling if name in circuit.reads[name]), *early]
-        sticks += _literals(calls)
-        relays = [*_literals(values[name] for name in circuit.telling), *sticks]
-        wires = (*self._control.wiring.inputs, *self._control.wiring.outputs)
-        wired = _literals(values[wire.variable] for wire in wires if wire.variable in values)
-        now, facts = self._now, _literals(self._facts())
-        states = (
-            self._encoding.detection.was_shown,
-            now.lie.reverse,
-            now.lie.moving,
-            now.proceed,
-            now.committed,
-            now.vehicle,
-        )
-        world = _literals(bit for bits in states for bit in bits.values())
+    def of_locks(self) -> list[Family]:
+        """What a train locks, and how a point goes with its controls and its track.
+
+        Of all that is true of a plant, little else bears on its safety, and each guess that is tried costs time.
+        """
+        circuit, now = self._circuit, self._now
+        locks = [name for name in self._sticks if circuit.relays[name].starts_up and name not in self._fed]
+        dropped = [literal ^ 1 for literal in (*self._of(locks), *self._early, *self._calls)]
+        feeding = [contact.name for name in self._late for contact in contacts(circuit.relays[name].feed)]
+        sensed = self._of(wire.variable for wire in self._control.wiring.inputs)
+        track = _each(self._encoding.detection.was_shown, now.lie.reverse, now.lie.moving, now.vehicle)
+        of_points = [*self._calls, *self._of([*self._late, *feeding]), *sensed, *track]
+        return [
+            Family(_literals([TRUE, *self._lies()]), _both_ways(of_points)),
+            Family(_literals(self._facts()), dropped),
+            Family(_both_ways(sensed), _both_ways(track)),
+        ]
+
+    def of_sticks(self) -> list[Family]:
+        """What a train keeps from being set: a route against it, or the direction of traffic."""
+        sticks = self._of(name for name in self._sticks if name not in self._fed)
+        return [Family(_literals(self._facts()), [literal ^ 1 for literal in sticks])]
+
+    def of_everything(self) -> list[Family]:
+        now, wiring = self._now, self._control.wiring
+        sticks = _both_ways([*self._of(self._sticks), *self._early, *self._calls])
+        relays = _both_ways(self._of(self._circuit.telling))
+        wired = _both_ways(self._of(wire.variable for wire in (*wiring.inputs, *wiring.outputs)))
+        track = _each(self._encoding.detection.was_shown, now.lie.reverse, now.lie.moving, now.vehicle)
+        world, facts = _both_ways([*track, *_each(now.proceed, now.committed)]), _literals(self._facts())
         return [
             Family(facts, sticks),
-            Family([*facts, *_literals(self._lies())], [*relays, *wired, *world]),
-            Family(_both_ways([*sticks, *wired]), [*sticks, *world]),
+            Family([*facts, *_literals(self._lies())], [*relays, *sticks, *wired, *world]),
+            Family([*sticks, *wired], [*sticks, *world]),
         ]
+
+    def _of(self, names: Iterable[str]) -> list[int]:
+        return _literals(self._values[name] for name in names if name in self._values)
 
     def _wires(self) -> Iterator[Clause]:
         """What each wire last carried, against the state of its element. Faults are left to be guessed about."""
@@ -115,7 +133,8 @@ class Guesses:
         lie = self._now.lie
         for point, reverse in lie.reverse.items():
             yield from (reverse, ~reverse, lie.moving[point], lie.lies(point, "normal"), lie.lies(point, "reverse"))
-            yield from (way & call for way in (reverse, ~reverse) for call in self._calls_of(point))
+            calls = [state for call in self._calls_of(point) for state in (call, ~call)]
+            yield from (way & call for way in (reverse, ~reverse) for call in calls)
 
     def _calls_of(self, point: str) -> list[Formula]:
         wires = self._control.wiring.outputs
@@ -127,6 +146,10 @@ _OF_CLAIMS = (trains.ways_are_unbroken, trains.claims_are_clear, trains.directio
 
 def _literals(formulas: Iterable[Formula]) -> list[int]:
     return [formula.literal for formula in formulas]
+
+
+def _each(*bits: Mapping[str, Formula]) -> list[int]:
+    return _literals(bit for some in bits for bit in some.values())
 
 
 def _both_ways(literals: list[int]) -> list[int]:

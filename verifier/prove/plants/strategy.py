@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import accumulate, chain
 
 from dsl.text.wording import listed
 from verifier.model.encode import Encoding
@@ -21,6 +22,7 @@ CYCLES, CYCLES_MORE = 100, 24  # of the random runs; and for other properties, o
 SAMPLES = 3  # runs that are tried in the simulator for one purpose, in one cycle
 DEPTHS, SHORT = (8, 12, 17, 24), 5  # of the search; and of a random run that is not worth shortening
 WORK = 3_000_000  # for one question of the search, at its first depth
+SEARCHED_AFTER = 1  # stage of guesses. The first two cost less than a search, and the last far more.
 BUNDLE = 200  # clauses
 FEW_RELAYS = 40  # for which the general engines are worth a try
 Broken = Callable[[Trace], Iterable[str]]  # the properties that a run breaks in the simulator
@@ -33,8 +35,8 @@ class Plant:
         """The random runs are watched for the `wishes` too: each is granted by a run in which it fails."""
         self._encoding, self._system, self._options, self._broken = encoding, encoding.system, options, broken
         self._meter, self._guesses = Meter(options.timeout), Guesses(encoding)
-        self._families = self._guesses.families()
-        self._seen = Seen([0, *(bit for each in self._families for bit in (*each.conditions, *each.consequences))])
+        self._families = self._guesses.of_locks(), self._guesses.of_sticks(), self._guesses.of_everything()
+        self._seen = Seen(bit for each in chain(*self._families) for bit in (*each.conditions, *each.consequences))
         self.granted: dict[Goal, list[Trace]] = {wish: [] for wish in wishes}
         self._runs = Runs(encoding, [*self._seen.literals, *(wish.holds for wish in self.granted)])
         self.counterexamples: dict[str, Trace] = {}
@@ -113,22 +115,18 @@ class Plant:
             self._search_for(goals, [*(d for d in DEPTHS if d < depth), max(depth, 1)])
             return Undecided(f"no counterexample was found up to depth {depth}, which proves nothing", {})
         of_trains = {self._as_goal(clause): clause for clause in self._guesses.of_trains()}
-        standing = Standing(self._families, self._seen)
         while True:
-            known = [*self._guesses.certain(), *of_trains.values()]
+            known, wanted = [*self._guesses.certain(), *of_trains.values()], [*goals, *of_trains]
             assumed = [*known, *((goal.holds,) for goal in goals if not goal.on_move)]
-            houdini = Houdini(self._system, assumed, standing, self._guesses.excuse, self._meter)
-            wanted, failing = [*goals, *of_trains], list[Goal]()
-            for goal in houdini.failing(wanted, options.progress):
-                failing.append(goal)
-                if goal not in of_trains and self._search_for([goal], DEPTHS[:2]):
+            houdini = Houdini(self._system, assumed, self._guesses.excuse, self._meter)
+            for stage, families in enumerate(accumulate(self._families)):
+                if not (failing := houdini.failing(wanted, Standing(families, self._seen), options.progress)):
+                    return self._by_the_ledger([*self._bundled(known), *houdini.needed(wanted)], engine="kind", depth=1)
+                unproved = [goal for goal in failing if goal not in of_trains]
+                if stage == SEARCHED_AFTER and self._search_for(unproved or goals, DEPTHS[:2]):
                     return None
-            if not failing:
-                return self._by_the_ledger([*self._bundled(known), *houdini.needed(wanted)], engine="kind", depth=1)
-            if unproved := [goal for goal in failing if goal not in of_trains]:
+            if unproved:
                 return self._last_resort(unproved, [*known, *houdini.needed(wanted)])
-            if self._search_for(goals, DEPTHS[:2]):
-                return None
             of_trains = {goal: clause for goal, clause in of_trains.items() if goal not in failing}
 
     def _as_goal(self, clause: Clause) -> Goal:
