@@ -124,8 +124,9 @@ def _cancelling(rng, station):
 def _through(rng, station):
     """Some routes are joined to one that follows, as a further route with a `via` signal."""
     routes, parts = dict(station.routes), {}
-    for first in (route for route in station.routes.values() if route.kind == "main" and not route.warning):
-        onward = [then for then in station.routes.values() if first.exit == ("signal", then.entry)]
+    plain = [route for route in station.routes.values() if not route.via]
+    for first in (route for route in plain if route.kind == "main" and not route.warning):
+        onward = [then for then in plain if first.exit == ("signal", then.entry)]
         for then in rng.sample(onward, bool(onward)):
             lists = ("lock", "clear", "points", "flank_points", "flank_signals", "close", "conflicts", "directions")
             both = {cell: tuple(dict.fromkeys(getattr(first, cell) + getattr(then, cell))) for cell in lists}
@@ -185,12 +186,12 @@ IN_USE = {
 }
 
 
-def principled_station(rng, principles, pieces, **layout):
-    """It may have no use for some of them."""
+def principled_station(rng, principles, pieces, faults=(), **layout):
+    """It may have no use for some of them. Its table is derived with the `faults` in mind."""
     station = random_layout(rng, pieces, platforms=0.4 * bool({"platforms", "call-on"} & {*principles}), **layout)
     for state in (state for name, state in OF_THE_LAYOUT.items() if name in principles):
         station = state(rng, station)
-    station = derive(station).station
+    station = derive(replace(station, faults=frozenset(faults))).station
     for vary in (vary for name, vary in OF_THE_TABLE.items() if name in principles):
         station = vary(rng, station)
     return station

@@ -201,7 +201,7 @@ def _converting(command: Command) -> None:
     sub = command("derive", "work a control table out from a layout, and prove it", station=True)
     _writing(sub, "the .ilk file to write")
     sub.add_argument("--swing", action="store_true", help="let overlaps swing between their alternatives")
-    _running(sub, faults=False)
+    _running(sub)
 
     sub = command("draw", "draw the track plan", station=True)
     sub.add_argument("--route", metavar="NAME", help="highlight this route")

@@ -11,6 +11,7 @@ from routeproof.output.document import result_document
 from routeproof.output.terminal import say_result
 from routeproof.output.text import progress, say, say_json
 from verifier.design.derive.proved import derive_and_prove
+from verifier.design.derive.short import at_the_mercy_of_a_flicker
 
 WARNING = (
     "This table was derived and proved by Routeproof. Used unchecked in deployed data, that makes the tool class T3, "
@@ -24,6 +25,7 @@ def run(arguments: Namespace) -> int:
     with progress() as report:
         result, omitted = derive_and_prove(layout, options_of(arguments, report), swing=arguments.swing)
     notes = [f"no safe route {reason}" for reason in omitted]
+    notes += at_the_mercy_of_a_flicker(result.station)
     station = replace(result.station, notes=(*result.station.notes, *notes))
     if result.verdict != "proved":
         if arguments.format == "json":

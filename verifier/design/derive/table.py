@@ -1,7 +1,7 @@
 """A control table worked out from a layout: one route from each signal to each exit that it can reach."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -13,6 +13,15 @@ from dsl.station.model import Approach, Condition, Exit, Joint, Journey, Route, 
 from dsl.station.track import Track, Way
 from dsl.text.not_judged import under_another_table
 from verifier.design.derive.exclusions import excluding
+from verifier.design.derive.short import (
+    Joined,
+    Joins,
+    can_flicker,
+    opposed_on_its_platform,
+    surely_unsafe,
+    watching_the_rear,
+    why_unsafe,
+)
 from verifier.explain.exposure import Row
 from verifier.explain.protection import NoSafeRow, protection
 from verifier.explain.requirements import Guard, Needs
@@ -39,40 +48,90 @@ def without_table(station: Station) -> Station:
     return replace(station, routes={}, logic=None, properties=properties, not_judged=unjudged)
 
 
-def derive(layout: Station, *, swing: bool = False) -> Derived:
-    """The table is not proved here. Its overlaps may swing if that is asked for, or if the layout's own table's do."""
+def derive(layout: Station, *, swing: bool = False, too_short: Collection[str] = ()) -> Derived:
+    """The table is not proved here. Its overlaps may swing if that is asked for, or if the layout's own table's do.
+
+    Routes that are `too_short` are replaced, as are those that a flicker of the layout's `faults` surely makes unsafe.
+    """
     swing = swing or any(route.swing is not None for route in layout.routes.values())
-    calling_on = any(route.kind == "call-on" for route in layout.routes.values())
     needs = Needs(Track(replace(layout, routes={})))
-    rows: dict[str, Row] = {}
-    omitted, taken = [], set[str]()
+    draft = _Draft(needs, calling_on=any(route.kind == "call-on" for route in layout.routes.values()))
     for joint, signal in needs.track.signal_at.items():
-        if "buffer" in (joint.rear.kind, joint.beyond.kind):
-            continue
-        reasons: dict[Joint, str] = {}
-        done: set[Joint] = set()
-        for ways in _paths(needs.track, joint):
-            end = ways[-1].exit if ways else joint
-            if end in done:
-                continue
-            name, exit = _name(needs.track, signal, ways, taken)
-            try:
-                row = _row(needs, Route(name, signal, exit), ways)
-            except NoSafeRow as reason:
-                reasons.setdefault(end, f"{name}: {reason}")
-                continue
-            done.add(end)
-            taken.add(name)
-            rows[name] = row
-            for suffix, other in _other_classes(needs, row, calling_on=calling_on):
-                other_name = next(n for i in count(1) if (n := f"{name}/{suffix}" + str(i) * (i > 1)) not in taken)
-                taken.add(other_name)
-                rows[other_name] = _row(needs, replace(other, name=other_name), ways)
-        omitted += [reason for end, reason in reasons.items() if end not in done]
-    rows |= {row.route.name: row for row in _sharing_flank_points(needs, list(rows.values()))}
+        if "buffer" not in (joint.rear.kind, joint.beyond.kind):
+            draft.add_routes_from(joint, signal)
+    draft.replace_short_routes(too_short)
+    rows = draft.rows | {row.route.name: row for row in _sharing_flank_points(needs, list(draft.rows.values()))}
+    if can_flicker(layout):
+        rows |= {row.route.name: row for row in watching_the_rear(needs, list(rows.values()))}
     table = [_swinging(route) if swing else route for route in excluding(needs, list(rows.values()))]
     routes = {route.name: needs.track.masts.written(route) for route in table}
-    return Derived(replace(layout, routes=routes, logic=None), omitted)
+    return Derived(replace(layout, routes=routes, logic=None), draft.omitted)
+
+
+class _Draft:
+    """Rows, each safe by itself."""
+
+    def __init__(self, needs: Needs, *, calling_on: bool) -> None:
+        self._needs, self._track, self._calling_on = needs, needs.track, calling_on
+        self._taken: set[str] = set()
+        self._joined: dict[tuple[Way, ...], str] = {}
+        self.rows: dict[str, Row] = {}
+        self.omitted: list[str] = []
+
+    def add_routes_from(self, joint: Joint, signal: str) -> None:
+        reasons: dict[Joint, str] = {}
+        done: set[Joint] = set()
+        for ways in _paths(self._track, joint):
+            if (end := ways[-1].exit if ways else joint) not in done:
+                name, exit = _name(self._track, signal, ways, self._taken)
+                try:
+                    self._add(Route(name, signal, exit), ways)
+                    done.add(end)
+                except NoSafeRow as reason:
+                    reasons.setdefault(end, f"{name}: {reason}")
+        self.omitted += [reason for end, reason in reasons.items() if end not in done]
+
+    def _add(self, route: Route, ways: tuple[Way, ...]) -> None:
+        """With the other classes of route over the same ways."""
+        row = self.rows[route.name] = _row(self._needs, route, ways)
+        self._taken.add(route.name)
+        for suffix, other in _other_classes(self._needs, row, calling_on=self._calling_on):
+            name = next(n for i in count(1) if (n := f"{route.name}/{suffix}" + str(i) * (i > 1)) not in self._taken)
+            self.rows[name] = _row(self._needs, replace(other, name=name), ways)
+            self._taken.add(name)
+
+    def replace_short_routes(self, named: Collection[str]) -> None:
+        """Each is run on past its exit signal or, where it cannot be, is added to the routes that lead to it."""
+        track, rows = self._track, list(self.rows.values())
+        if can_flicker(track.station):
+            named = {*named, *(route.name for route in surely_unsafe(track.station, [row.route for row in rows]))}
+        joins = Joins(self._needs, rows)
+        for row in rows:
+            route = row.route
+            if route.name in named:
+                instead = self._longer(joins.onward(row)) or self._longer(joins.from_the_rear(row))
+                remedy = (
+                    f"use {' or '.join(instead)}" if instead else "no table can prevent that without another section"
+                )
+                self._omit(route, f"{why_unsafe(route)}; {remedy}")
+            elif opposed_on_its_platform(track, row, rows):
+                self._omit(route, "the train that is on its platform can free it, and let in another from the far end")
+
+    def _omit(self, route: Route, reason: str) -> None:
+        del self.rows[route.name]
+        self.omitted.append(f"{route.name}: {reason}")
+
+    def _longer(self, joined: Iterable[Joined]) -> list[str]:
+        """The names of those that can be safe."""
+        names = []
+        for route, ways in joined:
+            with suppress(NoSafeRow):
+                if ways not in self._joined:
+                    name, _ = _name(self._track, route.entry, ways, self._taken)
+                    self._add(replace(route, name=name), ways)
+                    self._joined[ways] = name
+                names.append(self._joined[ways])
+        return names
 
 
 def _sharing_flank_points(needs: Needs, rows: list[Row]) -> Iterator[Row]:
@@ -118,8 +177,8 @@ def _other_classes(needs: Needs, row: Row, *, calling_on: bool) -> Iterator[tupl
     """More routes over the same ways, each with its letter. Calling on is a choice that no layout makes."""
     main, ways, _ = row
     if main.overlaps and needs.station.signals[main.exit.name].reduced:
-        yield "W", Route("", main.entry, main.exit, warning=True)
-    if calling_on and ways and ways[-1].entry in needs.track.stands:
+        yield "W", Route("", main.entry, main.exit, via=main.via, warning=True)
+    if calling_on and ways and not main.via and ways[-1].entry in needs.track.stands:
         yield "C", Route("", main.entry, main.exit, kind="call-on")
 
 
