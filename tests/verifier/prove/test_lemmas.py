@@ -47,7 +47,23 @@ derailer D in T1; derailer E in T4; derailer F in T4
 section T4 fouls D unless F normal
 route A-2 from A to buffer { lock T1, T2; clear T4; points D reverse; conflicts B-5 }
 route B-5 from B to buffer { lock T4, T5; points E reverse; conflicts A-2 }"""
+VIA_WITH_AN_OVERLAP = """track buffer -- T0 -- A> -- T1 -- B> -- <C -- T2 -- T3 -- buffer
+require overlap 1 section
+faults section
+route R from A to buffer via B { lock T1, T2, T3 }"""
+OVERRUN_BESIDE_A_DIAMOND = """track buffer -- T0 -- A> -- X.a1
+track X.b1 -- buffer
+track buffer -- T2 -- C> -- T3 -- D> -- T4 -- X.a2
+track X.b2 -- buffer
+crossing X in TX
+require overlap 1 section
+require flank
+allow shared overlaps
+route A-X from A to buffer { lock TX; clear T4 }
+route C-D from C to D { lock T3; overlap { lock T4, TX } }"""
 STATIONS = [
+    VIA_WITH_AN_OVERLAP,
+    OVERRUN_BESIDE_A_DIAMOND,
     FOUL_BY_ANOTHER_WAY,
     FOULED_OVERLAP,
     CONFLICTS,

@@ -49,9 +49,30 @@ def test_induction_is_enough_under_faults_too(name):
     assert by_induction(with_faults(routeproof.load(model(name)), ["all"]))
 
 
-def roomy(station):
-    """One fault can free a route of a single section, which is seldom safe."""
-    return all(len(route.lock) > 1 for route in station.routes.values())
+TURNS_IN_A_VIA_ROUTE = """track buffer -- T0 -- A> -- T1 -- B> -- P.a
+track P.b -- <C -- T3 -- buffer
+derailer P in T2
+require overlap 2 sections
+route A-End from A to buffer via B { lock T1, T2, T3; points P reverse }"""
+OVERRUNS_SIDE_BY_SIDE = """track open -- T0 -- A> -- T1 -- B> -- P.normal
+track buffer -- P.reverse
+track P.toe -- T3 -- buffer
+track open -- U0 -- C> -- U1 -- D> -- U2 -- U3 -- buffer
+point P in T2
+section U2 fouls P
+require overlap 1 section
+route A-B from A to B { lock T1; overlap { lock T2, U2; points P normal } }
+route C-D from C to D { lock U1; overlap { lock U2, T2 } }"""
+CALL_ON_FROM_ITS_PLATFORM = """track open -- T0 -- A> -- <B -- T1 -- T2 -- buffer
+platform 1 over T1, T2
+route Main from A to buffer { lock T1, T2; free after 60 s }
+route CallOn from A to buffer { call-on; lock T1, T2; free after 60 s }"""
+
+
+@pytest.mark.parametrize("faults", [[], ["point", "lamp"]], ids=["", "faults"])
+@pytest.mark.parametrize("text", [TURNS_IN_A_VIA_ROUTE, OVERRUNS_SIDE_BY_SIDE, CALL_ON_FROM_ITS_PLATFORM], ids=range(3))
+def test_induction_is_enough_where_trains_overrun_turn_or_move_on_sight(text, faults):
+    assert by_induction(with_faults(routeproof.loads(text), faults))
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -60,14 +81,14 @@ def roomy(station):
 def test_a_derived_table_with_overlaps_and_flanks_survives_a_fault_by_induction(fault, seed):
     rng = random.Random(seed)
     more = rng.sample(["swing", "warning", "trailing", "platforms", "cancelling", "via"], 1)
-    station = station_using(seed, ["overlap", "flank", *more], 2, roomy)
-    assert by_induction(faulty := with_faults(station, [fault])) or unsafe(faulty)
+    station = station_using(seed, ["overlap", "flank", *more], 2, faults=[fault])
+    assert by_induction(station) or unsafe(station)
 
 
 @given(st.integers(0, 2**32))
 def test_any_mixture_of_principles_and_faults_is_proved_by_induction_or_is_unsafe(seed):
     rng = random.Random(seed)
-    principles = [name for name in PRINCIPLES if rng.random() < (0.6 if name in ("overlap", "flank") else 0.15)]
+    principles = [name for name in PRINCIPLES if rng.random() < (0.7 if name in ("overlap", "flank") else 0.25)]
     station = with_faults(principled_station(rng, principles, rng.randint(1, 3)), rng.sample(FAULTS, rng.randint(0, 2)))
     assert by_induction(station) or unsafe(station)
 

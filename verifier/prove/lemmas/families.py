@@ -6,9 +6,11 @@ from verifier.model.encode import Encoding
 from verifier.model.encode.table import Table
 from verifier.prove.lemmas import programs, trains
 from verifier.prove.lemmas.order import along_the_track, is_dense
-from verifier.prove.lemmas.table import conditions, flanks, locks, movements, platforms
-from verifier.prove.lemmas.table.overlaps import duties, held, warnings
+from verifier.prove.lemmas.table import conditions, flanks, locks, movements, platforms, reach
+from verifier.prove.lemmas.table.overlaps import beside, duties, held, warnings
 from verifier.prove.lemmas.table.owners import Owners
+from verifier.prove.lemmas.table.via import signals as via_signals
+from verifier.prove.lemmas.table.via import trains as via_trains
 from verifier.system.graph import TRUE, Lemma
 
 OF_THE_WORLD = (trains.trains_are_whole, trains.detection_is_safe, trains.overruns)
@@ -29,14 +31,19 @@ OF_THE_TABLE = (
     held.overlaps_exclude,
     movements.committed_trains,
     movements.heads_have_routes,
-    movements.waiting_routes,
-    movements.trains_between_signals,
+    via_signals.via_signals_stay_clear,
+    via_trains.waiting_routes,
+    via_trains.nothing_ahead_of_its_train,
+    via_trains.no_other_train,
+    via_trains.trains_between_signals,
     movements.first_lock_occupied,
-    movements.unreached_track,
+    reach.unreached_track,
     movements.arrivals,
     flanks.flank_points_at_rest,
     duties.duties_have_overlaps,
-    duties.clear_beside_overlaps,
+    beside.clear_beside_overlaps,
+    beside.overruns_foul_nothing,
+    beside.overruns_keep_off_flanks,
     platforms.on_sight_has_an_on_sight_route,
     platforms.platforms_in_overlaps,
     warnings.full_speed_has_a_full_route,

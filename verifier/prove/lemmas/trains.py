@@ -5,7 +5,7 @@ from collections import Counter
 from verifier.model.encode import Encoding
 from verifier.model.encode.world.scene import Scene
 from verifier.prove.lemmas.guess import Guesses, at_most_one, not_together, when
-from verifier.system.formula import FALSE, all_of, any_of
+from verifier.system.formula import FALSE, Formula, all_of, any_of
 
 
 def trains_are_whole(encoding: Encoding) -> Guesses:
@@ -57,7 +57,7 @@ def overruns(encoding: Encoding) -> Guesses:
 def _shared_zones(now: Scene) -> Guesses:
     """A train that has overrun into a shared overlap came from another signal, and so by another way."""
     layout = now.layout
-    ways_in = Counter(spot.entry for spots in layout.zones.values() for spot in dict.fromkeys(spots))
+    ways_in = Counter(entry for spots in layout.zones.values() for entry in dict.fromkeys(s.entry for s in spots))
     for entry, zones in ways_in.items():
         if zones == 1 or not layout.station.trailing_overlaps:
             yield layout.section[entry] or "", not_together(now.owed_zones[entry], now.at[entry])
@@ -67,6 +67,21 @@ def _shared_zones(now: Scene) -> Guesses:
         if section in layout.platform_of or any(map(layout.may_turn, entries)):
             yield section, at_most_one(now.owed_zones[entry] | now.overrun_claims[entry] for entry in entries)
             yield section, not_together(any_of(now.owed_zones[entry] for entry in entries), now.occupied[section])
+    # Or else it is shared only by signals with no train to them.
+    for place in dict.fromkeys(layout.platform_of.get(section, (section,)) for section in layout.zones_over):
+        if place[0] in layout.platform_of or any(map(layout.may_turn, layout.entries[place[0]])):
+            signals = dict.fromkeys(signal for section in place for signal in layout.zones_over.get(section, ()))
+            coming = [_may_overrun_into(now, signal, place) for signal in signals]
+            yield place[0], at_most_one(owed | claimed for owed, claimed in coming)
+            yield place[0], not_together(any_of(owed for owed, _ in coming), any_of(now.occupied[s] for s in place))
+
+
+def _may_overrun_into(now: Scene, signal: str, sections: tuple[str, ...]) -> tuple[Formula, Formula]:
+    """That a train on its way to the signal is owed some of these, and that one which has overrun it claims some."""
+    spots = [(index, spot.entry) for index, spot in enumerate(now.layout.zones[signal]) if spot.section in sections]
+    claimed = now.lie.spread(signal, None, now.over[signal])
+    owed = now.approaching(signal, committed=True) & any_of(now.owed_zones[entry] for _, entry in spots)
+    return owed, any_of(claimed[index] for index, _ in spots)
 
 
 def _overrun_sections(now: Scene) -> Guesses:

@@ -26,10 +26,21 @@ def fragile(row: Row) -> bool:
 
 
 def freed_falsely(owners: Owners, routes: Iterable[State]) -> Formula:
-    """The fault of this run is one that can free one of these routes in the face of its train."""
-    if not owners.detection.faulty:
+    """One of these routes may have been freed in the face of its train: by this run's fault, or by another train."""
+    if not (owners.detection.faulty or owners.layout.platform_of):
         return FALSE
-    return any_of(flickers(owners, route.row.beyond[0]) for route in routes if fragile(route.row))
+    return any_of(
+        flickers(owners, route.row.beyond[0]) | _entered_from_the_platform(owners, route.row)
+        for route in routes
+        if fragile(route.row)
+    )
+
+
+def _entered_from_the_platform(owners: Owners, row: Row) -> Formula:
+    """Where a move on sight starts at its platform, a train that moves along that looks like one that has entered."""
+    if len(row.may_be_occupied) < 2 or row.beyond[0] not in row.may_be_occupied:
+        return FALSE
+    return owners.now.committed[row.route.entry] & owners.now.on_sight[row.route.entry]
 
 
 def cancelled_and_watching(owners: Owners, route: State) -> Formula:
@@ -52,3 +63,5 @@ def nothing_else_is_set(owners: Owners, signal: str, train: Formula) -> Guesses:
     found = owners.of_section.get(owners.layout.beyond(signal) or "", ())
     others = (owner.owns for owner in found if owner.run.entry != owners.layout.joint_of[signal])
     yield signal, not_together(train, any_of(others))
+    locks = owners.table.holders.overlap_locks.get(owners.layout.beyond(signal) or "", ())
+    yield signal, not_together(train, any_of(lock.held for lock in locks if lock.row.route.exit.name != signal))

@@ -22,6 +22,8 @@ def route_states(owners: Owners) -> Guesses:
         for passed, shows in zip(route.passed, route.shows, strict=True):
             yield name, when(passed).then(route.set)
             yield name, when(shows).then(all_of((route.set, ~route.cancelled, ~passed, route.confirmed)))
+        if route.row.wants.both_ways:
+            yield name, not_together(route.set)
         if route.row.route.two_stage:
             yield name, when(route.confirmed).then(route.set)
 
@@ -43,7 +45,8 @@ def no_vehicle_in_a_route(owners: Owners) -> Guesses:
     """
     for route in owners.states:
         if route.row.route.via:
-            yield route.row.name, not_together(route.set, any_of(owners.now.vehicle[s] for s in route.row.checked))
+            standing = any_of(owners.now.vehicle[name] & route.needs("clear", name) for name in route.row.checked)
+            yield route.row.name, not_together(route.set, standing)
 
 
 def holders_by_position(routes: Iterable[State]) -> dict[tuple[str, Position], list[tuple[str, Formula]]]:

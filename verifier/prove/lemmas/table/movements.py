@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 
-from verifier.model.encode.table.row import Row
 from verifier.model.encode.table.state import State
 from verifier.model.encode.world.layout import Run
 from verifier.prove.lemmas.guess import Guesses, not_together, when
@@ -82,55 +81,13 @@ def _under_an_entered_route(owners: Owners, run: Run) -> Guesses:
         yield run.section, when(now.head[run.entry], is_open, ~now.sight[run.section]).then(main)
 
 
-def waiting_routes(owners: Owners) -> Guesses:
-    """Beyond a `via` signal, and up to it, a route is clear and held until its train has passed the signal before."""
-    now = owners.now
-    for route in (route for route in owners.states if route.row.route.via):
-        row = route.row
-        for leg, passed in enumerate(route.passed):
-            yield row.name, when(route.set, _train_beyond(owners, row, leg)).then(passed)
-            if leg == 0:
-                continue
-            seems_passed = flickers(owners, row.beyond[leg])
-            yield row.name, when(passed).then(route.passed[leg - 1], seems_passed)
-            zone = {spot.section for spot in owners.layout.zones.get(row.route.signals[leg], ())}
-            overrun = any_of(now.stray[name] for name in row.checked if name in zone)
-            for first in [owner for owner in owners.of_route[row.name] if owner.leg == leg][:1]:
-                yield row.name, when(route.set, ~passed).then(first.owns, overrun if len(zone) > 1 else FALSE)
-                for seen in route.seen[row.place.get(first.run.section, len(route.seen)) :][:1]:
-                    yield row.name, when(seen).then(passed, overrun, seems_passed)
-
-
-def _train_beyond(owners: Owners, row: Row, leg: int) -> Formula:
-    """A train is on the route beyond this one of its signals, and cannot have overrun it or one before."""
-    now, so_far, trains = owners.now, owners.run_up_to.intersection(row.route.signals[: leg + 1]), []
-    for name in (run.section for runs in row.legs[leg:] for run in runs if run.section not in row.may_be_occupied):
-        overran = FALSE if so_far.isdisjoint(owners.layout.zones_over.get(name, ())) else now.stray[name]
-        trains.append(now.occupied[name] & ~overran)
-    return any_of(trains)
-
-
-def trains_between_signals(owners: Owners) -> Guesses:
-    """Between passing one signal of a route and the next, its train is there, so complete release has to wait."""
-    layout, now = owners.layout, owners.now
-    for route in (route for route in owners.states if not route.row.sectional):
-        for runs, passed, next_passed in zip(route.row.legs, route.passed, route.passed[1:], strict=False):
-            can_turn = [run for run in runs if run.plain and layout.back(run.entry) in layout.track.signal_at]
-            entries = [run.entry for run in runs] + [layout.number[layout.back(run.exit)] for run in can_turn]
-            train = any_of([now.head[entry] for entry in entries])
-            yield (
-                route.row.name,
-                when(passed, ~next_passed).then(train, *(flickers(owners, s) for s in route.row.beyond)),
-            )
-
-
 def first_lock_occupied(owners: Owners) -> Guesses:
     """The first lock still held behind an entered signal is occupied, and by a train that runs the route's way.
 
-    Only a row that frees a point early needs it.
+    Only a row that frees a point early needs it, or one that a timer could free with a `via` signal still at proceed.
     """
     now = owners.now
-    for route in (route for route in owners.states if _frees_a_point_early(owners, route)):
+    for route in (r for r in owners.states if _frees_a_point_early(owners, r) or _timed_with_a_via(owners, r)):
         entries = {run.section: run.entry for run in route.row.runs if not owners.layout.may_turn(run.entry)}
         for place, (seen, section) in enumerate(zip(route.seen, route.row.route.lock, strict=False)):
             occupied = (
@@ -141,29 +98,16 @@ def first_lock_occupied(owners: Owners) -> Guesses:
             yield route.row.name, first_still_held.then(seen)
 
 
+def _timed_with_a_via(owners: Owners, route: State) -> bool:
+    row = route.row
+    return bool(row.route.via) and row.route.standing is not None and flickers(owners, row.last).possible
+
+
 def _frees_a_point_early(owners: Owners, route: State) -> bool:
     """It goes with a section before its own: by a `release` line, or with the point that it is coupled to."""
     points, place = owners.layout.station.points, route.row.place
     goes = route.row.point_goes.items()
     return any(early is not None and early < place.get(points[point].section, 0) for point, early in goes)
-
-
-def unreached_track(owners: Owners) -> Guesses:
-    """No train comes where no route, open end, overrun or turn leads. In most layouts that leaves nothing."""
-    now, layout, rows = owners.now, owners.layout, [route.row for route in owners.table.states.values()]
-    run_up_to = owners.run_up_to
-    overrun = [spot for signal in run_up_to.intersection(layout.zones) for spot in layout.zones[signal]]
-    reached = {spot.entry for spot in overrun} | {layout.number[joint] for joint in layout.track.berths.values()}
-    reached.update(run.entry for runs in (owners.stretch_runs, *(row.runs for row in rows)) for run in runs)
-    turning = [layout.runs[entry][0] for entry in layout.numbers if layout.may_turn(entry)]
-    turning += [run for runs in layout.platforms_to_turn_on() for run in runs]
-    reached.update(layout.number[layout.back(run.exit)] for run in turning)
-    for entry in (entry for entry in now.at if entry not in reached):
-        yield layout.runs[entry][0].section, not_together(now.at[entry])
-    for signal in sorted(layout.zones.keys() - run_up_to):
-        yield signal, not_together(now.approaching(signal, committed=True) | now.overrunning(signal))
-    for section in sorted(now.stray.keys() - {spot.section for spot in overrun}):
-        yield section, not_together(now.stray[section])
 
 
 def arrivals(owners: Owners) -> Guesses:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from dsl.station.model import Exit
+from verifier.model.encode.table.row import Row, Wants
 from verifier.model.encode.table.state import State
 from verifier.model.encode.world.layout import Spot
 from verifier.prove.lemmas.guess import Guesses, not_together, when
@@ -18,7 +19,8 @@ from verifier.prove.lemmas.table.faults import (
     nothing_else_is_set,
 )
 from verifier.prove.lemmas.table.owners import Owners
-from verifier.system.formula import FALSE, TRUE, Formula, all_of, any_of, gathered, none_of
+from verifier.prove.lemmas.table.via.signals import may_drop
+from verifier.system.formula import FALSE, TRUE, Formula, all_of, any_of, none_of
 
 
 def duties_have_overlaps(owners: Owners) -> Guesses:
@@ -28,40 +30,37 @@ def duties_have_overlaps(owners: Owners) -> Guesses:
         yield from duty.beyond()
         # An overlap that may swing looks only at its own route's track, so it must not stand in for another's.
         for route in (route for route in duty.ending if route.row.route.swing is not None):
-            others = any_of(other.set for other in duty.ending if other is not route and other.overlaps)
-            if not owners.layout.station.shared_overlaps:
-                yield duty.signal, not_together(any_of(route.overlaps), others)
+            yield from _no_stand_in(duty, route)
         for route in (route for route, leg in owners.table.at_signal[duty.signal] if duty.flickering and not leg):
             yield duty.signal, when(route.shows[0]).then(_as_when_cleared(owners, route))
         if duty.may_be_freed:
             yield from nothing_else_is_set(owners, duty.signal, owners.now.approaching(duty.signal, committed=True))
 
 
+def _no_stand_in(duty: "Duty", swinging: State) -> Guesses:
+    owners, others = duty.owners, [other for other in duty.ending if other is not swinging and other.overlaps]
+    if not owners.layout.station.shared_overlaps:
+        yield duty.signal, not_together(any_of(swinging.overlaps), any_of(other.set for other in others))
+        return
+    on_its_way = owners.now.approaching(duty.signal, committed=duty.flickering)
+    for other in others:
+        yield duty.signal, when(on_its_way, other.set).then(*Duty(owners, duty.signal, [other]).before())
+
+
 def _as_when_cleared(owners: Owners, route: State) -> Formula:
     """Its points are at rest, and it has nothing in it, nor beside it where a train needs no route to stand."""
     now, row = owners.now, route.row
     fouling = {name for run in row.runs[:1] for name in owners.layout.flanks.fouling(run.way)}
-    watched = [name for name in row.checked if name in row.place or name in fouling or name in owners.ends_on_points]
+    beside = {*row.checked} - {*row.place, owners.layout.in_rear(row.route.entry)}
+    if beside.isdisjoint(owners.ends_on_points):  # Otherwise a train in any of it might be on its way to stand there.
+        beside &= fouling
+    watched = [name for name in row.checked if name in row.place or name in beside]
     moving = (now.lie.moving[point] & route.needs_point(point) for point in row.wants.points)
     return none_of((*moving, *(now.obstructed[name] & route.needs("clear", name) for name in watched)))
 
 
-def clear_beside_overlaps(owners: Owners) -> Guesses:
-    """What an overrun could foul, or come into the flank of, stays clear. A train that is there has no route."""
-    now, layout = owners.now, owners.layout
-    for duty in duties_of(owners, layout.zones):
-        signal, spots = duty.signal, layout.zones[duty.signal]
-        fouling = {name for spot in spots for run in layout.runs[spot.entry] for name in layout.flanks.fouling(run.way)}
-        listing = [
-            (name, held)
-            for route in duty.ending
-            for overlap, _, held in route.held_overlaps()
-            for name in (*overlap.lock, *overlap.clear)
-            if name in fouling or (name in owners.ends_on_points and all(name != spot.section for spot in spots))
-        ]
-        claiming = (head for index, head in now.over[signal].items() if spots[index].onward)
-        for name, held in gathered(listing).items():
-            yield signal, not_together(any_of((now.owed(signal), *claiming)), held, now.obstructed[name])
+def _against(row: Row, wants: Wants) -> bool:
+    return wants.against(row.wants) or (bool(row.overlap_wants) and all(map(wants.against, row.overlap_wants)))
 
 
 def duties_of(owners: Owners, signals: Iterable[str]) -> Iterator["Duty"]:
@@ -91,6 +90,13 @@ class Duty:
     def through(self) -> list[tuple[State, int]]:
         return [(route, leg) for route, leg in self.owners.table.at_signal[self.signal] if leg]
 
+    @cached_property
+    def _onward(self) -> list[tuple[State, int]]:
+        """The routes that can have the signal at proceed with a train on its way: they agree with some overlap."""
+        held = [wants for route in self.ending for wants in route.row.overlap_wants]
+        uses = self.owners.table.at_signal[self.signal]
+        return [(route, leg) for route, leg in uses if leg or not all(_against(route.row, wants) for wants in held)]
+
     @property
     def flickering(self) -> bool:
         """A route can seem entered while its train is committed to its signal."""
@@ -99,36 +105,31 @@ class Duty:
     @cached_property
     def may_be_freed(self) -> bool:
         """A fault can leave the zone with nothing to hold it."""
-        onward = self.owners.table.at_signal[self.signal] if self.flickering else ()
+        onward = self._onward if self.flickering else ()
         return any(self._holds_instead(route, leg) == TRUE for route, leg in onward)
 
     @cached_property
     def _held(self) -> Formula:
         return any_of(any_of(route.overlaps) & ~(route.set & ~route.entered) for route in self.ending)
 
-    @cached_property
-    def _not_passed(self) -> Formula:
-        return any_of(route.entered & ~route.passed[leg] for route, leg in self.through)
-
     def before(self) -> Iterator[Formula]:
         """One of these is so while the train is on its way."""
         owners, now = self.owners, self.owners.now
         yield self._held
-        if not self.flickering:
-            yield self._not_passed
-            return
         yield any_of(self._holds_instead(route, leg) & ~route.passed[leg] for route, leg in self.through)
+        if not self.flickering:
+            return
         routes = (*self.ending, *(route for route, leg in self.through if leg == 1))
         yield any_of(cancelled_and_watching(owners, route) & now.committed[route.row.route.entry] for route in routes)
         yield freed_falsely(owners, (route for route, _ in self.through))
-        onward = (self._holds_instead(route, leg) for route, leg in owners.table.at_signal[self.signal])
+        onward = (self._holds_instead(route, leg) for route, leg in self._onward)
         yield flickers(owners, owners.layout.beyond(self.signal)) & any_of(onward)
 
     def _holds_instead(self, route: State, leg: int) -> Formula:
         """It has been entered with nothing in it, and is otherwise as it was while its signal showed proceed."""
-        row, owned = route.row, self.owners.of_route[route.row.name]
+        row = route.row
         if leg:
-            return route.entered & any_of([owner.owns for owner in owned if owner.leg < leg][-1:])
+            return route.entered & self.owners.holds_up_to(route, leg)
         if fragile(row) or (row.route.standing is not None and row.beyond[0] in row.stand):
             return TRUE
         return entered_by_nothing(self.owners, route) & _as_when_cleared(self.owners, route)
@@ -136,13 +137,21 @@ class Duty:
     def beyond(self, spots: Container[int] | None = None) -> Guesses:
         """The same, for an overrunning head at any of these spots that has some of the zone still ahead of it."""
         owners, signal = self.owners, self.signal
-        onward, flicker = owners.table.at_signal[signal], flickers(owners, owners.layout.beyond(signal))
+        onward, flicker = self._onward, flickers(owners, owners.layout.beyond(signal))
         seems_passed = flicker | owners.detection.faulty[f"lamp {signal}"]
         freed = freed_falsely(owners, (route for route, _ in self.through)) | (flicker if self.may_be_freed else FALSE)
         for index, spot in enumerate(owners.layout.zones[signal]):
             if spot.onward and (spots is None or index in spots):
                 instead = seems_passed & any_of(self._holds_on_from(route, leg, spot) for route, leg in onward)
-                yield signal, when(owners.now.over[signal][index]).then(self._held, self._not_passed, instead, freed)
+                through = any_of(self._overrun_under(route, leg, spot) for route, leg in self.through)
+                goes_on = any_of(owners.now.lie.overrun.open(run) for run, _ in spot.onward)
+                yield signal, when(owners.now.over[signal][index], goes_on).then(self._held, through, instead, freed)
+
+    def _overrun_under(self, route: State, leg: int, spot: Spot) -> Formula:
+        """The route has this as a `via` signal, which dropped. It is freed once the head is in its last section."""
+        short_of_the_last = any(owner.run.entry == spot.entry for owner in self.owners.of_route[route.row.name][:-1])
+        so_far = route.entered & ~route.passed[leg] if short_of_the_last else may_drop(self.owners, route)
+        return so_far & self._holds_on_from(route, leg, spot)
 
     def _holds_on_from(self, route: State, leg: int, spot: Spot) -> Formula:
         """It holds this spot; or the spot lies beyond what it could still hold, with its points lying for it."""

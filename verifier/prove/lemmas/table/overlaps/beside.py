@@ -1,0 +1,57 @@
+"""Facts about what lies beside the track that an overrun may take."""
+
+from collections.abc import Iterable
+
+from verifier.model.encode.world.layout import JointNumber
+from verifier.model.encode.world.scene import Scene
+from verifier.prove.lemmas.guess import Guesses, not_together
+from verifier.prove.lemmas.table.overlaps.duties import duties_of
+from verifier.prove.lemmas.table.owners import Owners
+from verifier.system.formula import Formula, any_of, gathered
+
+
+def clear_beside_overlaps(owners: Owners) -> Guesses:
+    """What an overrun could foul, or come into the flank of, stays clear. A train that is there has no route."""
+    now, layout = owners.now, owners.layout
+    for duty in duties_of(owners, layout.zones):
+        signal, spots = duty.signal, layout.zones[duty.signal]
+        fouling = {name for spot in spots for run in layout.runs[spot.entry] for name in layout.flanks.fouling(run.way)}
+        listing = [
+            (name, held)
+            for route in duty.ending
+            for overlap, _, held in route.held_overlaps()
+            for name in (*overlap.lock, *overlap.clear)
+            if name in fouling or (name in owners.ends_on_points and all(name != spot.section for spot in spots))
+        ]
+        claiming = (head for index, head in now.over[signal].items() if spots[index].onward)
+        for name, held in gathered(listing).items():
+            yield signal, not_together(any_of((now.owed(signal), *claiming)), held, now.obstructed[name])
+
+
+def overruns_foul_nothing(owners: Owners) -> Guesses:
+    """Of two pieces of track that foul each other, one is not open to an overrun while the other is in use."""
+    now, layout = owners.now, owners.layout
+    for run in (run for runs in layout.runs for run in runs) if layout.zones else ():
+        for section, unless in layout.flanks.fouls(run.way):
+            foul, owed = now.lies_foul(unless), any_of(now.owed_zones[entry] for entry in layout.entries[section])
+            overrun = _open_to_an_overrun(now, [run.entry]) & now.lie.overrun.open(run)
+            for use in (now.obstructed[section], now.claimed(section), owed):
+                yield run.section, not_together(overrun, foul, use)
+            yield run.section, not_together(now.claims[run.entry] | now.at[run.entry], now.carries(run), foul, owed)
+
+
+def overruns_keep_off_flanks(owners: Owners) -> Guesses:
+    """No overrun can get into the flank of a train that its route has left on points.
+
+    That needs saying where overlaps are shared or reduced, for the one that is held may then not be the one owed.
+    """
+    now, layout = owners.now, owners.layout
+    needed = layout.station.flank and (layout.station.shared_overlaps or layout.reduced)
+    for run in dict.fromkeys(run for route in owners.states if needed for run in route.row.runs[-1:]):
+        entries = [entry for name in owners.in_the_flank_of(run) for entry in layout.entries[name]]
+        standing = now.claims[run.entry] | (now.at[run.entry] & ~now.stray[run.section])
+        yield run.section, not_together(standing, now.lie.open(run), _open_to_an_overrun(now, entries))
+
+
+def _open_to_an_overrun(now: Scene, entries: Iterable[JointNumber]) -> Formula:
+    return any_of(now.owed_zones[entry] | now.overrun_claims[entry] for entry in entries)

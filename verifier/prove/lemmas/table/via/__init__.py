@@ -1,0 +1,1 @@
+"""Facts about routes that pass signals on their way."""
