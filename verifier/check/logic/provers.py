@@ -11,7 +11,7 @@ from verifier.check.logic.blame import blamed
 from verifier.check.logic.findings import RESTLESS, logic_findings, restless
 from verifier.check.vacuity import passage
 from verifier.check.violations import stories_from
-from verifier.explain.story import breach_of, replayed, scenario_of, tell
+from verifier.explain.story import breach_of, recount, replayed, scenario_of, tell
 from verifier.model.encode import Encoding
 from verifier.model.encode.logic import Logic
 from verifier.model.events import Scenario
@@ -69,9 +69,17 @@ class ProgramProver:
     def stories(self, first: Trace) -> dict[str, Story]:
         simulator = self.simulator
         self.clock.progress("telling the story", 0, 0)
-        told = {name: tell(simulator, scenario_of(trace), breach_of(name)) for name, trace in self._confirmed.items()}
+        told = {name: self._story(name, scenario_of(trace)) for name, trace in self._confirmed.items()}
         told = told or stories_from(first, self.encoding.system, simulator, self.clock, more=self.thorough)
         return {name: blamed(simulator, story) if self.thorough else story for name, story in told.items()}
+
+    def _story(self, name: str, run: Scenario) -> Story:
+        """To trim a random run can take longer than to find it, and is only for those who will read it."""
+        if self.thorough:
+            return tell(self.simulator, run, breach_of(name))
+        endings = enumerate(map(breach_of(name), self.simulator.run(run)))
+        length, ending = next((length, ending) for length, ending in endings if ending)
+        return recount(self.simulator, Scenario(run.start, run.steps[:length]), ending)
 
     def grant(self, wish: Goal, proof: Proof) -> Iterator[Outcome]:
         """Attempts at a run in which this goal fails."""

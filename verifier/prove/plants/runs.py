@@ -51,7 +51,9 @@ class Runs:
                 self._readers[slots[read]].append(slots[name])
         inputs = {name: node for node, name in system.names.items() if node not in system.next}
         self._choices = [(inputs.pop(f"{ENDS_OTHERWISE}:{n}"), inputs.pop(f"{MOVES}:{n}")) for n in circuit.telling]
-        free = {name: inputs.pop(f"input:{name}") for name in circuit.inputs if f"input:{name}" in inputs}
+        self._node_of = free = {
+            name: inputs.pop(f"input:{name}") for name in circuit.inputs if f"input:{name}" in inputs
+        }
         self._buttons = [
             (node, slots[name]) for name, node in free.items() if name in slots and self._readers[slots[name]]
         ]
@@ -91,9 +93,18 @@ class Runs:
                 bits &= values[term]
             values[literal], values[literal + 1] = bits, bits ^ ALL
 
-    def play(self, seed: int, cycles: int) -> Iterator[list[tuple[Goal, int]]]:
-        """Yields in each cycle, with `values` set: the goals that fail, each with the runs in which it does."""
+    def play(self, seed: int, cycles: int, panels: Sequence[Sequence[str]] = ()) -> Iterator[list[tuple[Goal, int]]]:
+        """Yields in each cycle, with `values` set: the goals that fail, each with the runs in which it does.
+
+        If there are `panels`, each run starts things only with the buttons of one, and presses them the more often.
+        """
         system, values, chance = self.system, self.values, _Chance(seed)
+        self.alive = self.safe = ALL
+        self._in_reach = {node: 0 if panels else ALL for node, _ in self._buttons}
+        for panel, runs in zip(panels, chance.one_each(len(panels)), strict=True):
+            for node in self._in_reach.keys() & map(self._node_of.get, panel):
+                self._in_reach[node] |= runs
+        self._rarity, self._few = (3, RUNS // 3) if panels else (len(self._buttons).bit_length(), RUNS // 8)
         self._history = [{node: chance.event(system.names[node]) for node in system.start_inputs}]
         self._set(self._history[0])
         self._evaluate(self._starting)
@@ -102,7 +113,7 @@ class Runs:
         for cycle in range(cycles):
             step = {node: chance.event(system.names[node]) for node in self._events}
             if cycle % SPELL == 0:
-                held = {node: chance.one_in(len(self._buttons).bit_length() + 1) for node, _ in self._buttons}
+                held = {node: chance.one_in(self._rarity + 1) & runs for node, runs in self._in_reach.items()}
             self._set(state | step | held)
             self._evaluate(self._sensing)
             now = [values[literal ^ sign] for literal in self._given for sign in (0, 1)]
@@ -127,8 +138,9 @@ class Runs:
             for reader in self._readers[slot]:
                 fed = _conducts(self._coil_of[reader], now)
                 picks, drops = picks | fed & now[reader + 1], drops | ~fed & now[reader]
-            rarity = 1 if picks.bit_count() < RUNS // 8 else len(self._buttons).bit_length()
-            bits = idle & (picks & chance.one_in(rarity) | drops & chance.event("drop"))
+            seldom = picks.bit_count() < self._few
+            picks &= chance.one_in(1) if seldom else chance.one_in(self._rarity) & self._in_reach[node]
+            bits = idle & (picks | drops & chance.event("drop"))
             pressed[node], idle = held | bits, idle & ~bits
             now[slot], now[slot + 1] = pressed[node], pressed[node] ^ ALL
         self._set(pressed)
@@ -254,9 +266,9 @@ class _Chance:
         return (bits >> turn | bits << RUNS - turn) & ALL
 
     def _mixed(self, figures: Sequence[int]) -> list[tuple[int, int]]:
-        return list(zip(figures, self._one_each(len(figures)), strict=True))
+        return list(zip(figures, self.one_each(len(figures)), strict=True))
 
-    def _one_each(self, count: int) -> list[int]:
+    def one_each(self, count: int) -> list[int]:
         """The runs dealt out into so many heaps."""
         heaps = [0] * count
         for run, heap in enumerate(self._rng.choices(range(count), k=RUNS) if count else ()):

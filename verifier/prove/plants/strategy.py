@@ -11,6 +11,7 @@ from verifier.options import Options
 from verifier.prove.engines.houdini import Houdini, Seen, Standing
 from verifier.prove.outcomes import Outcome, Refuted, Undecided
 from verifier.prove.plants.guesses import Guesses
+from verifier.prove.plants.panels import panels_for
 from verifier.prove.plants.parts import parts_of
 from verifier.prove.plants.runs import Runs, some_runs
 from verifier.prove.plants.search import Search
@@ -19,6 +20,7 @@ from verifier.prove.strategy import decide
 from verifier.system.graph import Clause, Goal, Lemma, Trace
 
 CYCLES, CYCLES_MORE = 100, 24  # of the random runs; and for other properties, once one is broken
+MOST_PLACES = 6  # among which runs are shared
 SAMPLES = 3  # runs that are tried in the simulator for one purpose, in one cycle
 DEPTHS, SHORT = (8, 12, 17, 24), 5  # of the search; and of a random run that is not worth shortening
 WORK = 3_000_000  # for one question of the search, at its first depth
@@ -48,7 +50,7 @@ class Plant:
     def decide(self, *, thorough: bool) -> Outcome:
         """Unless it is `thorough`, the first violation is the only one looked for."""
         try:
-            self._play(CYCLES_MORE * thorough)
+            self._play(thorough=thorough)
             outcome = None if self.counterexamples else self._prove()
         except LimitReached as limit:
             outcome = Undecided(str(limit), {})
@@ -64,8 +66,8 @@ class Plant:
                 return True
         return False
 
-    def _play(self, more: int) -> None:
-        runs, last, doubted = self._runs, CYCLES, set[Goal]()
+    def _play(self, *, thorough: bool) -> None:
+        runs, last, doubted, more = self._runs, CYCLES, set[Goal](), CYCLES_MORE * thorough
         for cycle, failed in enumerate(runs.play(seed=1, cycles=CYCLES + more)):
             self._options.progress("trying runs", cycle, CYCLES)
             self._meter.spend()
@@ -82,11 +84,22 @@ class Plant:
             for goal, bits in failed:
                 if goal.property not in self.counterexamples and goal not in doubted:
                     doubted.add(goal)
-                    if not (cycle > SHORT and self._search_for([goal], DEPTHS[:2])):
+                    if not (thorough and cycle > SHORT and self._search_for([goal], DEPTHS[:2])):
                         self._confirm(self._some(bits, goal.on_move, SAMPLES))
             last = min(last, cycle + more) if self.counterexamples else last
             if cycle >= last:
                 return
+
+    def _play_near(self, goals: Sequence[Goal]) -> bool:
+        """Whether runs that keep to the buttons near these goals show a counterexample."""
+        if not (panels := panels_for(self._encoding, goals[:MOST_PLACES])):
+            return False
+        for cycle, failed in enumerate(self._runs.play(seed=2, cycles=CYCLES, panels=panels)):
+            self._options.progress("trying runs", cycle, CYCLES)
+            self._meter.spend()
+            if any(self._confirm(self._some(bits, goal.on_move, SAMPLES)) for goal, bits in failed):
+                return True
+        return False
 
     def _some(self, bits: int, on_move: bool, most: int) -> Iterator[Trace]:
         return (self._runs.trace(run, on_move=on_move) for run in some_runs(bits, most))
@@ -123,6 +136,8 @@ class Plant:
                 if not (failing := houdini.failing(wanted, Standing(families, self._seen), options.progress)):
                     return self._by_the_ledger([*self._bundled(known), *houdini.needed(wanted)], engine="kind", depth=1)
                 unproved = [goal for goal in failing if goal not in of_trains]
+                if not stage and self._play_near(unproved):
+                    return None
                 if stage == SEARCHED_AFTER and self._search_for(unproved or goals, DEPTHS[:2]):
                     return None
             if unproved:
