@@ -347,8 +347,8 @@ class Logic:
     is_made: bool = field(default=False, compare=False)  # by a reader, so that there is no such file yet
     fixed: tuple[int, bool] | None = None  # a seeded mistake: the number of a contact or term, and what it is fixed at
     move_by_move: bool = field(default=False, compare=False)  # its circuit is to be followed so, if it is small enough
-    # A plant's circuit as it was made before its switches obeyed a pulse. Certificates of that time are about this.
-    blind_to_pulses: str = field(default="", compare=False)
+    # A plant's, as it was made before its switches obeyed a pulse. Certificates of that time are about this.
+    earlier: "Logic | None" = field(default=None, compare=False)
 
     def is_written_at(self, place: Place) -> bool:
         """The user has a file with this place in it."""

@@ -12,8 +12,8 @@ BLIND = "this certificate takes a control relay that picks and drops within one 
 
 def as_certified(station: Station, certificate: Certificate) -> tuple[Station, list[NotJudged]]:
     """The reading of the plant that the certificate is about, and what that reading leaves out."""
-    if (logic := station.logic) and logic.blind_to_pulses:
-        then = replace(station, logic=replace(logic, source=logic.blind_to_pulses))
-        if fingerprint(then) == certificate.station:
+    if station.logic and station.logic.earlier:
+        then = replace(station, logic=station.logic.earlier)
+        if fingerprint(then) == certificate.station != fingerprint(station):
             return then, [NotJudged("old-certificate", BLIND, RENEW)]
     return station, []

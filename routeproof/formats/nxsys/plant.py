@@ -104,11 +104,14 @@ def _logic(wiring: Wiring, path: Path) -> Logic:
     def origin(place: Place) -> str:
         return f"{' '.join(names[place.file].split())}:{place.line}" if place.file else ""
 
-    blind = circuit_text(wiring.circuit(), origin, wiring.remarks)
+    def as_wired() -> Logic:
+        text, file = circuit_text(wiring.circuit(), origin, wiring.remarks), path.with_suffix(RELAY_SUFFIX)
+        return Logic(file.name, text, tuple(wiring.wires), path=str(file), place=Place(str(path)), is_made=True)
+
+    earlier = as_wired()
     wiring.catch_pulses()
-    text, file = circuit_text(wiring.circuit(), origin, wiring.remarks), path.with_suffix(RELAY_SUFFIX)
-    wires, place = tuple(wiring.wires), Place(str(path))
-    return Logic(file.name, text, wires, path=str(file), place=place, is_made=True, blind_to_pulses=blind)
+    wiring.share_timers()
+    return replace(as_wired(), earlier=earlier)
 
 
 def _notes(source: Source) -> Iterator[str]:

@@ -175,12 +175,27 @@ class Wiring:
                 lamp = self._add(f"{name}_GO", Relay(series(Contact(lamp), clear))).name
                 self.on_sight.append(name)
             self.wires.append(Wire("output", lamp, name, "proceed", mast.place))
-            timer = self.relays.get(f"{mast.lever}U")
-            if mast.lever and timer and timer.seconds and f"{mast.lever}AS" in self.relays:
-                self.wires.append(Wire("input", f"{mast.lever}U", name, "approach timer", timer.place))
+            if timer := self._approach_timer(mast.lever, name):
+                self.wires.append(timer)
             elif mast.lever:  # Approach locking is judged at every lever's signal, whether the plant has any or not.
                 self.relays.setdefault(NO_TIMER, Relay(OPEN, seconds=Fraction(0)))
                 self.wires.append(Wire("input", NO_TIMER, name, "approach timer"))
+
+    def _approach_timer(self, lever: int, signal: str) -> Wire | None:
+        timer = self.relays.get(f"{lever}U")
+        if lever and timer and timer.seconds and f"{lever}AS" in self.relays:
+            return Wire("input", f"{lever}U", signal, "approach timer", timer.place)
+        return None
+
+    def share_timers(self) -> None:
+        """Signals side by side may have one AS, which each checks to be down before it clears, and so one timer."""
+        for index, wire in enumerate(self.wires):
+            mast = self.layout.signals[wire.element] if wire.variable == NO_TIMER else None
+            if mast and (home := self.relays.get(f"{mast.number}H")):
+                checked = [c.name for c in contacts(home.feed) if not c.front and c.name in self.source.coils]
+                levers = {number for number, letters in map(parts_of, checked) if letters == "AS"}
+                if len(levers) == 1 and f"{mast.lever}AS" not in self.relays:
+                    self.wires[index] = self._approach_timer(levers.pop(), wire.element) or wire
 
     def _lamp(self, mast: Mast) -> str | None:
         """As in the simulator, a signal goes by HV if that is so much as mentioned."""

@@ -117,6 +117,19 @@ def test_a_main_signal_must_check_the_track_behind_a_dwarf(tmp_path):
     assert "no-proceed-into-occupied" in violated(routeproof.check(omitted))
 
 
+SHARED = """
+(relay 4AS (or 4AS (and 103T 104T) !102T 4U) !4R !4H !6R !6H) (timer 4U 30 !4AS !4R !4H !6R !6H)
+(relay 6H 6R !4AS 3RWC 102T 101T 102ES) (relay 102WS (or 102WS 102T) 4AS)"""
+
+
+def test_signals_that_share_an_approach_stick_share_its_timer(tmp_path):
+    text = TEXT.replace("(approach 6 104 102)", "") + SHARED
+    station = plant(tmp_path, text)
+    assert ("4U", "6") in {(wire.variable, wire.element) for wire in station.logic.wires}
+    assert routeproof.check(station).verdict == "proved"
+    assert violated(routeproof.check(plant(tmp_path, text.replace("103T 104T)", "103T)"))))
+
+
 def test_an_import_is_the_same_plant_and_points_to_the_same_lines(run, tmp_path):
     for path in (JUNCTION, FAULTY):
         shutil.copy(path, tmp_path)
