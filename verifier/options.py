@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
+from verifier.system.carried import Carried
+
 Engine = Literal["auto", "bmc", "kind", "pdr"]
 Solver = Literal["sat", "z3", "cvc5"]
 Progress = Callable[[str, int, int], None]  # what is being done, how much is done, out of how much (0 if unknown)
@@ -24,3 +26,4 @@ class Options:
     scheduler: str | None = None  # the address of a Dask cluster
     cache: Path | None = None  # a folder
     progress: Progress = quiet
+    likely: Carried | None = None  # the lemmas of a plant much like this one, to be tried before any others

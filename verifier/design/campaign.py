@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Literal, NamedTuple
 
+from dsl.logic.wired import acts_as_written
 from dsl.station.model import Station
 from dsl.text.wording import listed
 from verifier.check.run import check
@@ -13,7 +14,8 @@ from verifier.design.mutations import Mutation, mutations
 from verifier.design.unjudged import what_is_not_required
 from verifier.options import Options, quiet
 from verifier.processes import Lost, Workers
-from verifier.results import Result
+from verifier.results import Proof, Result
+from verifier.system.carried import Carried
 
 Outcome = Literal["caught", "harmless", "undecided"]
 OUTCOMES: tuple[Outcome, ...] = ("caught", "harmless", "undecided")
@@ -56,8 +58,15 @@ def _reach_is_checked(result: Result) -> bool:
     return any(item.name == "approach-locking-reach" for item in result.properties)
 
 
-def campaign(station: Station, options: Options, sample: int | None = None, seed: int = 0) -> list[Fate]:
-    """The timeout is for each mistake. `possible` properties are set aside: they say nothing of safety."""
+def campaign(
+    station: Station, options: Options, sample: int | None = None, seed: int = 0, proof: Proof | None = None
+) -> list[Fate]:
+    """The timeout is for each mistake. `possible` properties are set aside: they say nothing of safety.
+
+    The station's own `proof` spares a plant most of the guessing for a mistake that is harmless.
+    """
+    if proof and acts_as_written(station):
+        options = replace(options, likely=Carried.of(proof.system, proof.invariant))
     station = replace(station, properties={name: p for name, p in station.properties.items() if p.kind == "never"})
     chosen: list[Mutation | LogicMutation] = [*(logic_mutations if station.logic else mutations)(station)]
     if sample and sample < len(chosen):

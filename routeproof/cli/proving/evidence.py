@@ -21,7 +21,7 @@ def run(arguments: Namespace) -> int:
         options = options_of(arguments, report)
         result = check(with_faults(station, arguments.faults), options)
         seeding = arguments.mutate is not None and result.verdict == "proved"
-        fates = campaign(result.station, options, arguments.mutate) if seeding else None
+        fates = campaign(result.station, options, arguments.mutate, proof=result.proof) if seeding else None
         report("writing the report", 0, 0)
         files = Evidence(station, arguments.faults, result, fates, created).files()
     write_folder(arguments.out, files, force=arguments.force, job="evidence")

@@ -17,9 +17,10 @@ def run(arguments: Namespace) -> int:
     with progress() as report:
         options = options_of(arguments, report)
         result = check(station, options, thorough=False)
-        fates = campaign(station, options, arguments.sample, arguments.seed) if result.verdict == "proved" else []
+        proved = result.verdict == "proved"
+        fates = campaign(station, options, arguments.sample, arguments.seed, result.proof) if proved else []
     counts = tally(fates)
-    if result.verdict != "proved":
+    if not proved:
         say_json(result_document(result) | counts) if arguments.format == "json" else say_result(result)
         say("no mistakes were seeded: the station as it stands must be proved first", errors=True)
         return EXITS[result.verdict]

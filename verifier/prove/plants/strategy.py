@@ -1,15 +1,16 @@
 """Which engine does what for a plant: random runs, then guesses at why it is safe, and a search where those fail."""
 
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 
 from dsl.text.wording import listed
 from verifier.model.encode import Encoding
 from verifier.options import Options
 from verifier.prove.engines.houdini import Houdini, Seen, Standing
-from verifier.prove.outcomes import Outcome, Refuted, Undecided
+from verifier.prove.outcomes import Outcome, Proved, Refuted, Undecided
 from verifier.prove.plants.guesses import Guesses
 from verifier.prove.plants.panels import panels_for
 from verifier.prove.plants.parts import parts_of
@@ -20,7 +21,8 @@ from verifier.prove.strategy import decide
 from verifier.system.graph import Clause, Goal, Lemma, Trace
 
 CYCLES, CYCLES_MORE = 100, 24  # of the random runs; and for other properties, once one is broken
-MOST_PLACES = 6  # among which runs are shared
+CYCLES_FIRST = 30  # before the lemmas of a like plant are tried
+CYCLES_NEAR, MOST_PLACES = 80, 6  # of the runs near goals that do not follow; and goals that share them
 SAMPLES = 3  # runs that are tried in the simulator for one purpose, in one cycle
 DEPTHS, SHORT = (8, 12, 17, 24), 5  # of the search; and of a random run that is not worth shortening
 WORK = 3_000_000  # for one question of the search, at its first depth
@@ -50,14 +52,28 @@ class Plant:
     def decide(self, *, thorough: bool) -> Outcome:
         """Unless it is `thorough`, the first violation is the only one looked for."""
         try:
-            self._play(thorough=thorough)
-            outcome = None if self.counterexamples else self._prove()
+            playing = self._play(thorough=thorough)
+            outcome = self._as_its_like_was_proved(playing)
+            if outcome is None:
+                deque(playing, maxlen=0)
+                outcome = None if self.counterexamples else self._prove()
         except LimitReached as limit:
             outcome = Undecided(str(limit), {})
         if self.counterexamples:
             return Refuted(next(iter(self.counterexamples.values())), {})
         assert outcome is not None
         return outcome
+
+    def _as_its_like_was_proved(self, playing: Iterator[None]) -> Proved | None:
+        """After a few cycles of the runs, which show the plainest faults and that a train can move."""
+        if not (likely := self._options.likely) or self._options.engine == "bmc":
+            return None
+        deque(islice(playing, CYCLES_FIRST), maxlen=0)
+        if self.counterexamples:
+            return None
+        clauses = [*self._bundled(list(self._guesses.certain())), *likely.into(self._system)]
+        outcome = self._by_the_ledger(clauses, engine="kind", depth=1)
+        return outcome if isinstance(outcome, Proved) else None
 
     def _confirm(self, traces: Iterable[Trace]) -> bool:
         for trace in traces:
@@ -66,7 +82,8 @@ class Plant:
                 return True
         return False
 
-    def _play(self, *, thorough: bool) -> None:
+    def _play(self, *, thorough: bool) -> Iterator[None]:
+        """Yields after each cycle."""
         runs, last, doubted, more = self._runs, CYCLES, set[Goal](), CYCLES_MORE * thorough
         for cycle, failed in enumerate(runs.play(seed=1, cycles=CYCLES + more)):
             self._options.progress("trying runs", cycle, CYCLES)
@@ -89,13 +106,14 @@ class Plant:
             last = min(last, cycle + more) if self.counterexamples else last
             if cycle >= last:
                 return
+            yield
 
     def _play_near(self, goals: Sequence[Goal]) -> bool:
         """Whether runs that keep to the buttons near these goals show a counterexample."""
         if not (panels := panels_for(self._encoding, goals[:MOST_PLACES])):
             return False
-        for cycle, failed in enumerate(self._runs.play(seed=2, cycles=CYCLES, panels=panels)):
-            self._options.progress("trying runs", cycle, CYCLES)
+        for cycle, failed in enumerate(self._runs.play(seed=2, cycles=CYCLES_NEAR, panels=panels)):
+            self._options.progress("trying runs", cycle, CYCLES_NEAR)
             self._meter.spend()
             if any(self._confirm(self._some(bits, goal.on_move, SAMPLES)) for goal, bits in failed):
                 return True

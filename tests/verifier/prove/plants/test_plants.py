@@ -15,7 +15,9 @@ from verifier.design.faulty_logic import logic_mutations
 from verifier.model.encode import encode
 from verifier.model.sim import Simulator
 from verifier.options import Options
+from verifier.prove import Undecided
 from verifier.prove.plants import strategy
+from verifier.system.carried import Carried
 from verifier.system.graph import Trace
 
 JUNCTION = routeproof.load(MODELS / "logic" / "junction.trk")
@@ -71,6 +73,7 @@ def test_no_run_breaks_a_plant_that_is_proved(seed):
 def test_the_search_finds_what_chance_does_not(monkeypatch):
     monkeypatch.setattr(strategy, "CYCLES", 2)
     monkeypatch.setattr(strategy, "CYCLES_MORE", 0)
+    monkeypatch.setattr(strategy, "CYCLES_NEAR", 0)
     assert routeproof.check(MODELS / "logic" / "junction-faulty.trk").verdict == "violated"
 
 
@@ -94,6 +97,28 @@ def test_mistakes_are_seeded_in_contacts_and_terms(monkeypatch):
         ("drop-contact", "harmless"),
     ]
     assert not [mistake for mistake in MISTAKES if "_" in mistake.owner or "_" in mistake.change]
+
+
+def test_a_harmless_mistake_is_proved_with_the_lemmas_of_the_plant_and_no_other_is(monkeypatch):
+    proof = check(JUNCTION).proof
+    bridged, dropped = (m for m in MISTAKES if m.owner == "3LS" and "102ES" in m.change)
+    options = Options(likely=Carried.of(proof.system, proof.invariant))
+    monkeypatch.setattr(strategy.Plant, "_prove", lambda _: Undecided("no guessing", {}))
+    assert check(dropped.applied(JUNCTION), options, thorough=False).proof
+    assert not check(dropped.applied(JUNCTION), Options(), thorough=False).proof
+    monkeypatch.setattr(strategy, "CYCLES_FIRST", 1)
+    assert check(bridged.applied(JUNCTION), options, thorough=False).verdict == "violated"
+
+
+def test_runs_near_a_goal_find_what_the_first_runs_did_not(monkeypatch):
+    monkeypatch.setattr(strategy.Plant, "_search_for", lambda *_: False)
+    monkeypatch.setattr(strategy.Plant, "_last_resort", lambda *_: Undecided("no search", {}))
+    monkeypatch.setattr(strategy, "CYCLES_MORE", 0)
+    monkeypatch.setattr(strategy, "CYCLES", 2)
+    faulty = MODELS / "logic" / "junction-faulty.trk"
+    assert routeproof.check(faulty).verdict == "violated"
+    monkeypatch.setattr(strategy, "panels_for", lambda *_: [])
+    assert routeproof.check(faulty).verdict == "unknown"
 
 
 def test_mutate_takes_a_program(run):
