@@ -24,6 +24,7 @@ ELEMENT_OF = {
     "stuck": "signal",
     "crossed": "signal",
 }
+TIME_IS_UP = (".elapsed", "#elapsed")  # how such an input ends, for the timer of a program and of a circuit
 
 
 class Refused(Exception):
@@ -204,7 +205,7 @@ class Run:
         simulator, state = self.simulator, self._going().step.state
         own, _ = simulator.control.choices(state)
         events = [event for event in simulator.moves(state) if event.kind in ("settle", "close")]
-        events += [event for event in own if event.kind != "input" or event.name.endswith(".elapsed")]
+        events += [event for event in own if event.kind != "input" or event.name.endswith(TIME_IS_UP)]
         for train in state.trains:
             exit, head = simulator.ground.facing(state, train), simulator.ground.section(train.entries[0])
             signal = simulator.track.signal_at.get(exit) if exit else None
@@ -247,5 +248,5 @@ class Run:
         return [
             name
             for kind, name in own
-            if kind == "input" and not name.endswith(".elapsed") and " lags in move " not in name
+            if kind == "input" and not name.endswith(TIME_IS_UP) and " lags in move " not in name
         ]

@@ -1,6 +1,7 @@
 """What the simulator does for a plant, as wires and a few more relays. Those that it adds have `_` in their names."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
@@ -188,14 +189,17 @@ class Wiring:
         return None
 
     def share_timers(self) -> None:
-        """Signals side by side may have one AS, which each checks to be down before it clears, and so one timer."""
+        """Signals side by side may have one AS, which the route relay of each drops, and so one timer."""
+        dropped_by: dict[str, set[int]] = defaultdict(set)
+        for name, coil in self.source.coils.items():
+            lever, letters = parts_of(name)
+            for contact in contacts(coil.feed) if letters == "AS" else ():
+                dropped_by[contact.name] |= set() if contact.front else {lever}
         for index, wire in enumerate(self.wires):
-            mast = self.layout.signals[wire.element] if wire.variable == NO_TIMER else None
-            if mast and (home := self.relays.get(f"{mast.number}H")):
-                checked = [c.name for c in contacts(home.feed) if not c.front and c.name in self.source.coils]
-                levers = {number for number, letters in map(parts_of, checked) if letters == "AS"}
-                if len(levers) == 1 and f"{mast.lever}AS" not in self.relays:
-                    self.wires[index] = self._approach_timer(levers.pop(), wire.element) or wire
+            if wire.variable == NO_TIMER:
+                lever = self.layout.signals[wire.element].lever
+                if len(sticks := dropped_by[f"{lever}R"]) == 1 and f"{lever}AS" not in self.source.coils:
+                    self.wires[index] = self._approach_timer(min(sticks), wire.element) or wire
 
     def _lamp(self, mast: Mast) -> str | None:
         """As in the simulator, a signal goes by HV if that is so much as mentioned."""

@@ -6,7 +6,7 @@ import routeproof
 from routeproof.panel.run import Refused, Run
 from routeproof.panel.server import application
 from tests.routeproof.panel.serving import session_on
-from tests.stations import edited, model
+from tests.stations import MODELS, edited, model
 
 HOST = {"Host": "127.0.0.1:8128"}
 
@@ -51,6 +51,17 @@ def test_logic_is_worked_by_its_inputs():
     for _ in range(2):
         run.tick()
     assert (run.now.view.signals, run.now.view.reverse) == ({"A": "proceed"}, {"P1"})
+
+
+def test_a_step_lets_the_timers_of_a_plant_run_out():
+    run = Run(routeproof.load(MODELS / "logic" / "junction.trk"))
+    assert not [name for name in run.inputs() if "#" in name]
+    run.stable("103T")
+    for button in ("4PB", "4PB", "4_CANCEL", "4_CANCEL"):
+        run.toggle("input", button)
+    assert run.now.view.variables.get("4AS") != "TRUE"
+    run.tick()
+    assert run.now.view.variables["4AS"] == "TRUE"
 
 
 def test_the_server_answers_only_its_own_page():
