@@ -4,7 +4,7 @@ Nothing in it is believed. A fact counts only if a step shows it, or it is a cla
 obligation that is discharged with no help from the outline.
 """
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 
 from verifier.certificate.solver import answers_to
 from verifier.system.graph import FALSE, Clause, System
@@ -27,12 +27,12 @@ def covered(outline: Outline, invariant: Container[Meaning], obligations: set[Me
     return obligations.intersection(meaning(outline.facts[number]) for number in shown) - borrowed
 
 
-def holds(system: System, facts: list[Clause], step: Step, solver: str) -> bool:
+def holds(system: System, facts: Sequence[Clause], step: Step, solver: str) -> bool:
     """True only on an explicit `unsat` for each fact that the step shows."""
     return answers_to("\n".join(_script(system, facts, step)), solver) == ["unsat"] * len(set(step.shown))
 
 
-def _script(system: System, facts: list[Clause], step: Step) -> Iterator[str]:
+def _script(system: System, facts: Sequence[Clause], step: Step) -> Iterator[str]:
     numbers, shown = sorted({*step.given, *step.shown}), set(step.shown)
     gates, leaves = reach(system, [facts[number] for number in numbers], step.free)
     yield from (f"(declare-const n{node} Bool)" for node in {0, *leaves, *gates})

@@ -15,13 +15,14 @@ from verifier.prove.engines.pdr import Pdr
 from verifier.prove.induction.batches import Batcher
 from verifier.prove.induction.ledger import Ledger
 from verifier.prove.induction.outlined import Planner
-from verifier.prove.outcomes import Outcome, Refuted, Undecided
+from verifier.prove.outcomes import Outcome, Proved, Refuted, Undecided
 from verifier.prove.solvers.meter import OUT_OF_TIME, LimitReached, Meter
 from verifier.prove.solvers.replay import confirm
 from verifier.system.graph import Clause, Goal, Lemma, System, Trace
 
 DEPTH = 20  # for `bmc` and `kind`, unless the user gives one
 GLANCE = 60_000  # work for a first look near a failure
+NOTHING = dict.fromkeys(("obligations", "solved", "cached", "lemmas"), 0)  # the statistics that every outcome has
 ROUNDS = 4  # of dropping failed lemmas unexamined
 
 
@@ -48,14 +49,17 @@ def decide(
     With a `planner`, the proof follows its outline as far as that goes. A `batcher` says which claims share a slice.
     """
     goals = system.goals if goals is None else goals
-    statistics = Counter(obligations=0, solved=0, cached=0, lemmas=0)
+    statistics = Counter(NOTHING)
     if options.solver != "sat":
         from verifier.prove.solvers.smt import require
 
         require(options.solver)
-    ledger = None
+    ledger, meter = None, Meter(options.timeout)
+    planner = planner if options.engine != "bmc" and not options.scheduler else None
     try:
-        claims = Claims(system, goals, (), given, Meter(options.timeout))
+        if planner and name is not None and (proved := _as_last_time(system, goals, options, meter, planner, name)):
+            return proved
+        claims = Claims(system, goals, (), given, meter)
         for latches in suspects if options.engine == "auto" else ():
             options.progress("searching", 0, 0)
             if trace := glance(claims, options.solver, latches):
@@ -63,7 +67,7 @@ def decide(
         options.progress("guessing lemmas", 0, 0)
         with interrupted_after(claims.meter.remaining()):
             lemmas = list(lemmas)
-            plan = planner(claims, lemmas) if planner and options.engine != "bmc" and not options.scheduler else None
+            plan = planner.plan(claims, lemmas) if planner else None
             if plan is None:
                 claims.add(lemma.clause for lemma in lemmas)
         options.progress("proving", 0, 0)
@@ -87,7 +91,22 @@ def decide(
         if ledger is None or options.engine == "bmc":
             return Undecided(reason, dict(statistics), tuple(goals))
         return ledger.unfinished(reason, goals)
-    return ledger.conclude() if trace is None else Refuted(confirm(system, goals, trace), dict(statistics))
+    if trace is not None:
+        return Refuted(confirm(system, goals, trace), dict(statistics))
+    proved = ledger.conclude()
+    if planner and name is not None:
+        ledger.keep_the_outline(planner, name)
+    return proved
+
+
+def _as_last_time(
+    system: System, goals: Sequence[Goal], options: Options, meter: Meter, planner: Planner, name: str
+) -> Proved | None:
+    options.progress("proving", 0, 0)
+    with Workers(options.jobs) as workers:
+        return Ledger(Claims(system, goals, (), (), meter), options, workers, Counter(NOTHING)).carry_over(
+            planner, name
+        )
 
 
 def _bmc(ledger: Ledger, options: Options) -> Trace | None:

@@ -20,7 +20,7 @@ class Step(NamedTuple):
 class Outline(NamedTuple):
     """A fact is a clause about a state and a step out of it. One that no step shows must be known in another way."""
 
-    facts: list[Clause]
+    facts: Sequence[Clause]
     steps: list[Step]
 
 

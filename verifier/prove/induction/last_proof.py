@@ -12,7 +12,7 @@ from typing import NamedTuple, Self
 
 from verifier.prove.claims import Claims, Discharge
 from verifier.system.cones import above
-from verifier.system.graph import Clause, System
+from verifier.system.graph import FALSE, Clause, System
 
 NEW = -2  # in place of an earlier literal, for what had none
 
@@ -33,7 +33,7 @@ class Earlier(NamedTuple):
         system = claims.system
         return cls(
             system.gates,
-            _leaves(system),
+            leaves_of(system),
             system.next,
             system.initial,
             system.exclusive,
@@ -51,7 +51,8 @@ class Earlier(NamedTuple):
     def still_good(self, claims: Claims) -> list[Discharge]:
         system = claims.system
         was = self._literals(system)
-        if not self._as_exclusive(system, was):
+        inputs = {was[2 * node]: 2 * node for node in system.names}
+        if not still_exclusive(([inputs.get(old, FALSE) for old in group] for group in self.exclusive), system):
             return []
         touched, now = self._touched(system, was), dict[int, int]()
         for claim in claims.alive:
@@ -70,7 +71,7 @@ class Earlier(NamedTuple):
     def _literals(self, system: System) -> list[int]:
         """By literal: the one that was the same formula, or a negative number."""
         gates = dict(zip(self.gates, count(0, 2)))
-        leaves = {node: 2 * self.leaves[leaf] for leaf, node in _leaves(system).items() if leaf in self.leaves}
+        leaves = {node: 2 * self.leaves[leaf] for leaf, node in leaves_of(system).items() if leaf in self.leaves}
         leaves[0] = 0
         was: list[int] = []
         earlier = was.__getitem__
@@ -79,12 +80,6 @@ class Earlier(NamedTuple):
             was += (literal, literal + 1)
         return was
 
-    def _as_exclusive(self, system: System, was: list[int]) -> bool:
-        """The inputs that excluded each other still do."""
-        groups = [{was[literal] for literal in group} for group in system.exclusive]
-        remain = {was[2 * node] for node in system.names}
-        return all(any(remain.intersection(old) <= group for group in (*groups, set())) for old in self.exclusive)
-
     def _touched(self, system: System, was: list[int]) -> set[int]:
         """The literals that read a latch which now starts or steps differently."""
         now = {node: (was[value], was[system.initial[node]]) for node, value in system.next.items()}
@@ -92,6 +87,12 @@ class Earlier(NamedTuple):
         return above(system, [node for node in now if now[node] != before.get(was[2 * node])])
 
 
-def _leaves(system: System) -> dict[tuple[str, bool, bool], int]:
+def still_exclusive(earlier: Iterable[Iterable[int]], system: System) -> bool:
+    """Inputs that excluded each other still do. They are given as they are now, and false if they are gone."""
+    groups = [{FALSE}, *({FALSE, *group} for group in system.exclusive)]
+    return all(any(inputs <= group for group in groups) for inputs in map(set, earlier))
+
+
+def leaves_of(system: System) -> dict[tuple[str, bool, bool], int]:
     """Inputs and latches, by name and kind."""
     return {(name, node in system.next, node in system.start_inputs): node for node, name in system.names.items()}

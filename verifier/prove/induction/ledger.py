@@ -16,9 +16,10 @@ from verifier.processes import Lost, Workers
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.batches import batches
 from verifier.prove.induction.cache import Cache
+from verifier.prove.induction.carried import Followed, carried_over
 from verifier.prove.induction.dealing import Share, follows
 from verifier.prove.induction.last_proof import Earlier
-from verifier.prove.induction.outlined import Follower, Plan
+from verifier.prove.induction.outlined import Follower, Plan, Planner
 from verifier.prove.induction.slices import Slice, Task, cut, solve
 from verifier.prove.outcomes import Proved, Undecided
 from verifier.prove.solvers.meter import LimitReached
@@ -29,7 +30,7 @@ from verifier.version import VERSION
 
 WORTH_A_POOL = 3  # slices; fewer are solved before the processes would have started
 WORTH_DIVIDING = 20_000  # terms of gates in one slice
-MOST_SLICES, MOST_PROOFS = 4096, 32  # in the cache
+MOST_SLICES, MOST_PROOFS, MOST_OUTLINES = 4096, 32, 8  # in the cache
 WORTH_KEEPING = 2000  # claims in a proof
 MOST_SHARES = 4  # each loads the whole slice, and learns for itself
 
@@ -62,6 +63,30 @@ class Ledger:
                 self.statistics.update({"obligations": len(discharge.claims), "cached": len(discharge.claims)})
             if len(self.outstanding()) < WORTH_KEEPING:
                 self._batch_of = {}
+
+    def carry_over(self, planner: Planner, name: str) -> Proved | None:
+        """By the lemmas and the outline of the last proof under this name. If that fails, this ledger is spent."""
+        shelf, claims = self._outlines(), self.claims
+        if not shelf or not (data := shelf.get(self._key("followed", name))):
+            return None
+        carried = carried_over(Followed.loads(data), claims, planner.landmarks(), self._options.solver)
+        if carried is None:
+            return None
+        self.record(carried.discharge)
+        self._batch_of, alive, proved = {}, len(claims.alive), len(carried.discharge.claims)
+        self.statistics.update(obligations=proved, solved=carried.solved, cached=proved - carried.solved)
+        if self.initiate() or len(claims.alive) < alive or any(self.sweep()):
+            return None
+        return self.conclude()._replace(outline=carried.outline)
+
+    def keep_the_outline(self, planner: Planner, name: str) -> None:
+        """For `carry_over`, once the proof is concluded."""
+        if (shelf := self._outlines()) and self._follower and len(self.claims.alive) >= WORTH_KEEPING:
+            shelf.put(self._key("followed", name), self._follower.for_the_next_edit(planner.landmarks()).dumps())
+            shelf.prune()
+
+    def _outlines(self) -> Cache | None:
+        return None if self._options.cache is None else Cache(self._options.cache / "outlines", MOST_OUTLINES)
 
     def follow(self, plan: Plan, name: str | None) -> None:
         """Go by an outline first. What it leaves is little, and is not worth sorting into batches."""

@@ -3,13 +3,15 @@
 import marshal
 from collections import Counter
 from collections.abc import Callable, Container, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple
 
 from verifier.options import Options
 from verifier.processes import Lost, Workers
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.cache import Cache
+from verifier.prove.induction.carried import Followed
+from verifier.prove.induction.last_proof import leaves_of
 from verifier.prove.induction.steps import Answer, Task, answers
 from verifier.prove.solvers.meter import LimitReached
 from verifier.system.graph import Clause, Lemma
@@ -30,8 +32,9 @@ class Plan(NamedTuple):
     reserve: Sequence[Clause]  # lemmas that it does without, and that may help with what it leaves
 
 
-# It adds the lemmas that it needs to the claims.
-Planner = Callable[[Claims, Sequence[Lemma]], Plan]
+class Planner(NamedTuple):
+    plan: Callable[[Claims, Sequence[Lemma]], Plan]  # it adds the lemmas that it needs to the claims
+    landmarks: Callable[[], Mapping[str, int]]  # by which an outline is carried over an edit
 
 
 class Follower:
@@ -46,7 +49,7 @@ class Follower:
         self._known = {fact for step in self._steps for fact in step.shown}.union(plan.held)  # so far as is known
         self._deferred: set[int] = set()
         self._used: dict[int, set[int]] = {}  # by step that is done: the facts that it took as known
-        self._taken: set[int] = set()
+        self._taken: dict[int, bytes] = {}  # by step: the gates that it looked into
         self._remembered: dict[bytes, list[int]] = {}  # answers of the last run, by the hash of the question
         self._answered: dict[bytes, list[int]] = {}
         self._from_the_cache: set[int] = set()
@@ -73,16 +76,17 @@ class Follower:
                 self._fail(self._steps[number].shown)
         assumed = {claim for fact, claim in self._plan.held.items() if fact in self._known}
         assumed.update(self._claim_of[fact] for fact in self._deferred & self._known)
-        shown = self._known - self._deferred
-        proved = [claim for claim, fact in self._plan.kept.items() if fact in shown]
+        proved = self._shown(self._known)
         cached = sum(self._plan.kept[claim] in self._from_the_cache for claim in proved)
         self._statistics.update(obligations=len(proved), cached=cached, solved=len(proved) - cached)
         return Discharge(proved, assumed)
 
     def shown_so_far(self) -> set[int]:
         """The claims of the steps that have been answered."""
-        shown = {fact for number in self._taken for fact in self._steps[number].shown} & self._known - self._deferred
-        return {claim for claim, fact in self._plan.kept.items() if fact in shown}
+        return self._shown({fact for number in self._taken for fact in self._steps[number].shown} & self._known)
+
+    def _shown(self, facts: set[int]) -> set[int]:
+        return {claim for claim, fact in self._plan.kept.items() if fact in facts and fact not in self._deferred}
 
     def _take_the_steps(self) -> None:
         solve = partial(answers, self._claims, self._plan.outline, self._options.solver, self._remembered)
@@ -122,7 +126,7 @@ class Follower:
                     self._from_the_cache.update(self._steps[answer.step].shown)
                 self._answered[answer.key] = answer.places
                 self._statistics.update(steps=1)
-                self._taken.add(answer.step)
+                self._taken[answer.step] = answer.opened
             self._options.progress("proving", len(self._taken), len(self._steps))
             self._claims.meter.spend()
 
@@ -135,9 +139,28 @@ class Follower:
 
     def followed(self) -> Outline:
         """With only what was shown, and what that was shown from."""
-        shown_here, steps = self._known - self._deferred, []
+        return Outline(self._plan.outline.facts, list(self._standing.values()))
+
+    @cached_property
+    def _standing(self) -> dict[int, Step]:
+        shown_here, steps = self._known - self._deferred, {}
         for number, step in enumerate(self._steps):
             if shown := shown_here.intersection(step.shown):
                 given = self._used[number] | self._known.intersection(step.shown) - shown
-                steps.append(Step(sorted(given), sorted(shown), step.free))
-        return Outline(self._plan.outline.facts, steps)
+                steps[number] = Step(sorted(given), sorted(shown), step.free)
+        return steps
+
+    def for_the_next_edit(self, landmarks: Mapping[str, int]) -> Followed:
+        claims, system, known = self._claims, self._claims.system, self._known
+        return Followed(
+            system.gates,
+            leaves_of(system),
+            system.exclusive,
+            landmarks,
+            claims.lemmas(),
+            self._plan.outline.facts,
+            [(step.given, step.shown, self._taken[number]) for number, step in self._standing.items()],
+            [claims.clauses[claim] for fact, claim in self._plan.held.items() if fact in known],
+            [(fact, claims.clauses[c], c in claims.on_move) for c, fact in self._plan.kept.items() if fact in known],
+            len(claims.alive - self._shown(known)),
+        )

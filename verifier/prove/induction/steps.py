@@ -1,7 +1,8 @@
 """One step of an outline, in a solver of its own."""
 
 import marshal
-from collections.abc import Container, Mapping, Sequence
+from array import array
+from collections.abc import Mapping, Sequence
 from hashlib import sha256
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from verifier.prove.claims import Claims
 from verifier.prove.induction.slices import at_most_one
 from verifier.prove.solvers.meter import Meter
 from verifier.prove.solvers.sat import new_solver
+from verifier.system.graph import Clause
 from verifier.system.outline import Outline, reach
 
 GIVEN, ASKED, DEFERRABLE = range(3)
@@ -28,6 +30,7 @@ class Answer(NamedTuple):
     failed: list[int]  # facts
     key: bytes  # the hash of the question
     places: list[int]  # of the failed facts among the step's
+    opened: bytes  # the gates that it looked into, as an array
 
 
 class _Question(NamedTuple):
@@ -47,15 +50,16 @@ def answers(
         given, shown, free = outline.steps[task.step]
         numbers, asked = sorted({*given, *shown} - task.lost), set(shown) - task.deferred
         roles = [(DEFERRABLE if n in task.deferrable else ASKED) if n in asked else GIVEN for n in numbers]
-        question = _question(claims, [outline.facts[number] for number in numbers], roles, free)
+        facts = [outline.facts[number] for number in numbers]
+        gates, leaves = reach(claims.system, facts, free)
+        question = _question(claims, facts, roles, gates, leaves)
         key = sha256(marshal.dumps(tuple(question), 2)).digest()
         places = remembered[key] if key in remembered else _failures(question, solver, task.seconds)
-        found.append(Answer(task.step, [numbers[place] for place in places], key, places))
+        found.append(Answer(task.step, [numbers[place] for place in places], key, places, array("I", gates).tobytes()))
     return found
 
 
-def _question(claims: Claims, facts: list[tuple[int, ...]], roles: list[int], free: Container[int]) -> _Question:
-    gates, leaves = reach(claims.system, facts, free)
+def _question(claims: Claims, facts: list[Clause], roles: list[int], gates: list[int], leaves: list[int]) -> _Question:
     nodes, terms_of = sorted({0, *gates, *leaves}), claims.system.gates
     local = {2 * node: variable for variable, node in enumerate(nodes, 1)}
     local.update([(literal + 1, -variable) for literal, variable in local.items()])

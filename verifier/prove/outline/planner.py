@@ -16,6 +16,7 @@ from verifier.prove.outline.facts import Facts
 from verifier.prove.outline.flanks import Flanks
 from verifier.prove.outline.groups import Summary
 from verifier.prove.outline.interface import Interface
+from verifier.prove.outline.landmarks import landmarks
 from verifier.prove.outline.overlaps import Overlaps
 from verifier.prove.outline.steps import Steps
 from verifier.prove.outline.subjects import subjects
@@ -30,7 +31,9 @@ IN_RESERVE = ("flank_signals_exclude", "conditional_conflicts", "flank_points_at
 def planner_for(encoding: Encoding) -> Planner | None:
     """None for a station that falls into slices as it is, or whose table the outline would say little of."""
     table = encoding.control
-    return partial(_plan, encoding, table) if isinstance(table, Table) and is_dense(table) else None
+    if not isinstance(table, Table) or not is_dense(table):
+        return None
+    return Planner(partial(_plan, encoding, table), partial(landmarks, encoding.system, table))
 
 
 def _plan(encoding: Encoding, table: Table, claims: Claims, candidates: Sequence[Lemma]) -> Plan:
