@@ -146,6 +146,22 @@ def _kind(ledger: Ledger, options: Options) -> Trace | None:
     return None
 
 
+def _failing(ledger: Ledger) -> list[int]:
+    return [claim for failed in ledger.sweep() for claim in failed]
+
+
+def _without_failing_lemmas(ledger: Ledger, failing: list[int]) -> tuple[list[int], list[Clause]]:
+    """What fails once they are dropped, and which those were. It stops short when a goal fails."""
+    claims, dropped = ledger.claims, list[Clause]()
+    for _ in range(ROUNDS):
+        if not failing or any(claim in claims.goals for claim in failing):
+            break
+        dropped += [claims.clauses[claim] for claim in failing]
+        claims.drop(failing)
+        failing = _failing(ledger)
+    return failing, dropped
+
+
 def _auto(ledger: Ledger, options: Options) -> Trace | None:
     claims = ledger.claims
     searching = options.engine == "auto"
@@ -157,15 +173,10 @@ def _auto(ledger: Ledger, options: Options) -> Trace | None:
             searches.append(LocalSearch(claims, options.solver, failed))
             if trace := searches[-1].run(GLANCE):
                 return trace
+    failing, seeds = _without_failing_lemmas(ledger, failing)
     if failing and ledger.call_up_the_reserve():
-        failing = [claim for failed in ledger.sweep() for claim in failed]
-    seeds: list[Clause] = []
-    for _ in range(ROUNDS):
-        if not failing or any(claim in claims.goals for claim in failing):
-            break
-        seeds += [claims.clauses[claim] for claim in failing]
-        claims.drop(failing)
-        failing = [claim for failed in ledger.sweep() for claim in failed]
+        claims.add(seeds)
+        failing, seeds = _without_failing_lemmas(ledger, _failing(ledger))
     work = GLANCE
     while failing:
         pdr = Pdr(claims, options.solver, failing, seeds)
@@ -179,8 +190,7 @@ def _auto(ledger: Ledger, options: Options) -> Trace | None:
                     return trace
         if pdr.false:
             claims.drop(pdr.false)
-            seeds = pdr.clauses()
-            failing = [claim for failed in ledger.sweep() for claim in failed]
+            seeds, failing = pdr.clauses(), _failing(ledger)
         else:
             claims.add(pdr.invariant)
             if ledger.initiate() or any(ledger.sweep(exact=True)):
