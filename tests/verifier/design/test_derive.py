@@ -64,6 +64,14 @@ track open West -- TW -- A> -- TA -- E> -- <W -- TP1 -- TP2 -- buffer
 platform 1 over TP1, TP2
 require overlap 1 section
 """
+# A train to the far end leaves the lock of P behind, and only later comes to be foul of the siding.
+BACK_BESIDE_THE_POINT = """
+track open West -- T0 -- A> -- P.toe
+track P.normal -- T1 -- T2 -- T3 -- T4 -- buffer Far
+track P.reverse -- T5 -- T6 -- buffer Siding
+point P in TP
+section T3 fouls P reverse
+"""
 ONE_SECTION = Reach(Fraction(1), "section")
 
 
@@ -84,6 +92,13 @@ def test_an_overlap_keeps_an_endangered_route_off_by_its_points():
     bare = replace(station.routes["A-E"], overlaps=(replace(overlap, points=()),))
     result = routeproof.check(replace(station, routes={**station.routes, "A-E": bare}))
     assert (result.verdict, [f.fix for f in result.findings]) == ("violated", ["add P1 reverse to its overlap"])
+
+
+def test_a_route_that_comes_back_beside_another_is_a_conflict_though_they_share_a_lock():
+    station = derived(BACK_BESIDE_THE_POINT)
+    assert (station.routes["A-Siding"].conflicts, routeproof.check(station).verdict) == (("A-Far",), "proved")
+    bare = {name: replace(route, conflicts=()) for name, route in station.routes.items()}
+    assert routeproof.check(replace(station, routes=bare)).verdict == "violated"
 
 
 def test_an_overlap_on_part_of_a_platform_locks_the_rest():

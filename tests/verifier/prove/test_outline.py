@@ -10,12 +10,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import routeproof
-from bench.workloads import throat
-from tests.stations import correct_station, wild_station
+from bench.workloads import line, mesh, throat
+from tests.stations import correct_station, edited, wild_station
 from verifier.check.run import check
+from verifier.design.derive import derive
 from verifier.design.mutations import mutations
 from verifier.options import Options
+from verifier.prove import strategy
+from verifier.prove.induction.ledger import Ledger
 from verifier.prove.lemmas import order
+from verifier.prove.outline import planner
+from verifier.prove.outline.flanks import Flanks
 from verifier.prove.outline.summaries import Summaries
 from verifier.system.formula import TRUE
 
@@ -39,6 +44,48 @@ def test_a_throat_is_proved_by_the_outline_alone():
     result = check(routeproof.loads(throat(3)))
     assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
     assert len(result.proof.outline.steps) > len(result.station.routes)
+
+
+def in_full(text):
+    return derive(routeproof.loads(f"{text}\nrequire overlap 1 section\nrequire flank\n")).station
+
+
+@pytest.mark.parametrize("text", [throat(3), mesh(3, 4), line(2)])
+def test_so_are_overlaps_flanks_and_conflicts(text):
+    result = check(in_full(text))
+    assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
+    assert {"overlap-protected", "flank-protected"} <= {item.name for item in result.properties}
+
+
+@pytest.mark.parametrize("name", ["overlap", "flank-both-ways", "conditional-flank"])
+def test_so_are_conditions_and_points_wanted_both_ways(name):
+    result = check(derive(routeproof.loads(edited(name))).station)
+    assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
+
+
+def test_a_watch_that_is_not_kept_is_dropped(monkeypatch):
+    """Each watch is said to keep its own section clear as well."""
+    watching = Flanks._watching
+
+    def too_much(self, beside, guards):
+        watch = watching(self, beside, guards)
+        return watch._replace(sections=(*watch.sections, beside))
+
+    monkeypatch.setattr(Flanks, "_watching", too_much)
+    station = routeproof.loads(edited("conditional-flank"))
+    result = check(station)
+    monkeypatch.undo()
+    assert (result.verdict, result.statistics["lemmas"] < check(station).statistics["lemmas"]) == ("proved", True)
+
+
+def test_lemmas_in_reserve_are_called_up_before_pdr(monkeypatch):
+    monkeypatch.setattr(planner, "IN_RESERVE", ("heads_have_routes",))
+    monkeypatch.setattr(strategy, "Pdr", None)
+    station = routeproof.loads(edited("conditional-flank"))
+    assert check(station).verdict == "proved"
+    monkeypatch.setattr(Ledger, "call_up_the_reserve", lambda self: False)
+    with pytest.raises(TypeError):
+        check(station)
 
 
 @given(seeds)
@@ -85,7 +132,7 @@ def test_after_an_edit_most_steps_come_from_the_cache(tmp_path):
 
 @pytest.fixture
 def certificate(run):
-    Path("s.ilk").write_text(throat(2))
+    Path("s.ilk").write_text(routeproof.dumps(in_full(throat(2))))
     assert run("evidence", "s.ilk", "--out", "e").status == 0
     return json.loads(Path("e/certificate.json").read_text())
 

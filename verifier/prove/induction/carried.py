@@ -16,8 +16,11 @@ from verifier.options import Solver as SolverName
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.last_proof import leaves_of, still_exclusive
 from verifier.prove.induction.steps import Task, answers
+from verifier.system.cones import cone
 from verifier.system.graph import FALSE, TRUE, Clause, System
 from verifier.system.outline import Outline, Step
+
+DEPTH = 3  # of gates below a new one, that a step looks into when it is taken again
 
 
 class Followed(NamedTuple):
@@ -88,19 +91,24 @@ class _Images(Sequence[Clause]):
     """Those of the facts, in their order. A bit that is gone is false."""
 
     def __init__(self, last: Followed, system: System, landmarks: Mapping[str, int]) -> None:
-        self._facts, leaves = last.facts, leaves_of(system)
+        self._facts, self._system, leaves = last.facts, system, leaves_of(system)
         named = {node: 2 * leaves.get(leaf, 0) for leaf, node in last.leaves.items()}
-        marked = {old >> 1: landmarks.get(name, FALSE) ^ (old & 1) for name, old in last.landmarks.items()}
+        marked: dict[int, list[int]] = {}  # One node may be several landmarks.
+        for name, old in last.landmarks.items():
+            marked.setdefault(old >> 1, []).append(landmarks.get(name, FALSE) ^ (old & 1))
         self.literals = literals = [FALSE, TRUE]
-        self._changed: set[int] = set()
+        self._changed: set[int] = set()  # earlier nodes
+        self._touched: list[int] = []  # their images, and those of landmarks that are no longer one node
         for node, terms in enumerate(last.gates[1:], 1):
             if len(terms) == 2:
                 image = system.both(literals[terms[0]], literals[terms[1]])
             else:
                 image = system.all([literals[term] for term in terms]) if terms else named[node]
-            if node in marked and terms and marked[node] != image:
-                self._changed.add(node)
-                image = marked[node]
+            if node in marked and terms and {image} != {*marked[node]}:
+                self._touched += marked[node]
+                if image not in marked[node]:
+                    self._changed.add(node)
+                    image = marked[node][0]
             literals += image, image ^ 1
 
     def clause(self, earlier: Iterable[int]) -> Clause:
@@ -110,10 +118,13 @@ class _Images(Sequence[Clause]):
         return bool(self._changed) and not self._changed.isdisjoint(array("I", opened))
 
     @cached_property
-    def unchanged(self) -> set[int]:
-        """The nodes that the earlier system had too, made of the same."""
-        changed = {self.literals[2 * node] >> 1 for node in self._changed}
-        return {literal >> 1 for literal in self.literals[::2]} - changed
+    def untouched(self) -> set[int]:
+        """The nodes that the earlier system had too, made of the same, and that are not just below a new gate."""
+        same = {literal >> 1 for literal in self.literals[::2]} - {literal >> 1 for literal in self._touched}
+        new = cone(self._system, self._touched, same.copy()) - same
+        for _ in range(DEPTH):
+            new |= {term >> 1 for node in new for term in self._system.gates[node]}
+        return same - new
 
     def __len__(self) -> int:
         return len(self._facts)
@@ -129,7 +140,7 @@ class _Images(Sequence[Clause]):
 
 
 class _Free:
-    """A step looks into the images of what it did before, and into all that is new."""
+    """A step looks into the images of what it did before, and into all that an edit has touched."""
 
     def __init__(self, images: _Images, opened: bytes) -> None:
         self._images, self._before = images, opened
@@ -139,4 +150,4 @@ class _Free:
         return {self._images.literals[2 * node] >> 1 for node in array("I", self._before)}
 
     def __contains__(self, node: object) -> bool:
-        return node not in self._opened and node in self._images.unchanged
+        return node not in self._opened and node in self._images.untouched

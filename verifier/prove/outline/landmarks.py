@@ -1,7 +1,9 @@
 """Where a route's own logic meets the rest of the station. An edit of its row changes what these are made of."""
 
+from collections.abc import Mapping
+
 from verifier.model.encode.table import Table
-from verifier.system.formula import any_of
+from verifier.system.formula import Formula, any_of
 from verifier.system.graph import System
 
 
@@ -16,6 +18,8 @@ def landmarks(system: System, table: Table) -> dict[str, int]:
     for (element, way), calls in commands.calls.items():
         found |= {f"calls {way} {element} {route}": when.literal for route, when in calls}
         found[f"called {way} {element}"] = any_of(when for _, when in calls).literal
-    for kind, held in (("point", commands.holders.points), ("section", commands.holders.sections)):
-        found |= {f"held {kind} {name}": formula.literal for name, formula in held.items()}
+    shared: dict[str, Mapping[str, Formula]] = {"free": commands.requests.free, "thrown": commands.thrown}
+    shared |= {"locked": commands.holders.points, "held": commands.holders.sections}
+    for kind, by_name in shared.items():
+        found |= {f"{kind} {name}": formula.literal for name, formula in by_name.items()}
     return found

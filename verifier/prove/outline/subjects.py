@@ -23,13 +23,14 @@ class Subject(NamedTuple):
 FAMILIES: dict[str, tuple[Kind, str]] = {
     **dict.fromkeys(("route_states", "freed_in_order", "no_vehicle_in_a_route"), ("route", "route")),
     **dict.fromkeys(("waiting_routes", "first_lock_occupied", "overlap_states"), ("route", "route")),
+    **dict.fromkeys(("via_signals_stay_clear", "nothing_ahead_of_its_train", "no_other_train"), ("route", "route")),
     **dict.fromkeys(("points_ahead", "conditions_stay_true"), ("points", "route")),
     **dict.fromkeys(("signals_have_routes", "committed_trains"), ("section", "signal")),
     **dict.fromkeys(("overruns", "unreached_track"), ("section", "signal or section")),
     **dict.fromkeys(("one_holder", "overlaps_exclude"), ("holders", "section")),
     **dict.fromkeys(("watches", "flank_points_at_rest", "flanks_rest_on_held_points"), ("flank", "section")),
     "conflicts_exclude": ("conflicts", "route"),
-    "duties_have_overlaps": ("overlap", "signal"),
+    **dict.fromkeys(("duties_have_overlaps", "clear_beside_overlaps"), ("overlap", "signal")),
     "held_points": ("section", "point"),
 }
 PROPERTIES: dict[str, Kind] = {
