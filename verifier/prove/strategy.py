@@ -14,7 +14,7 @@ from verifier.prove.engines.kind import k_induction
 from verifier.prove.engines.pdr import Pdr
 from verifier.prove.induction.batches import Batcher
 from verifier.prove.induction.ledger import Ledger
-from verifier.prove.induction.outlined import Planner
+from verifier.prove.induction.outlined.follower import Planner
 from verifier.prove.outcomes import Outcome, Proved, Refuted, Undecided
 from verifier.prove.solvers.meter import OUT_OF_TIME, LimitReached, Meter
 from verifier.prove.solvers.replay import confirm

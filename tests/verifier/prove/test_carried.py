@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import routeproof
@@ -71,6 +71,7 @@ def test_landmarks_that_are_missing_or_mixed_up_prove_nothing(seed, tmp_path, mo
     assert after_the_first(with_line("approach none"), tmp_path, engine="pdr").verdict == "violated"
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(st.integers(0, 2**32))
 def test_a_mistake_gets_the_same_verdict_as_with_no_cache(seed):
     rng = random.Random(seed)

@@ -20,8 +20,8 @@ from verifier.prove import strategy
 from verifier.prove.induction.ledger import Ledger
 from verifier.prove.lemmas import order
 from verifier.prove.outline import planner
-from verifier.prove.outline.flanks import Flanks
-from verifier.prove.outline.summaries import Summaries
+from verifier.prove.outline.routes.flanks import Flanks
+from verifier.prove.outline.routes.summaries import Summaries
 from verifier.system.formula import TRUE
 
 seeds = st.integers(0, 2**32)

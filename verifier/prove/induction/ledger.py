@@ -16,10 +16,10 @@ from verifier.processes import Lost, Workers
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.batches import batches
 from verifier.prove.induction.cache import Cache
-from verifier.prove.induction.carried import Followed, carried_over
 from verifier.prove.induction.dealing import Share, follows
 from verifier.prove.induction.last_proof import Earlier
-from verifier.prove.induction.outlined import Follower, Plan, Planner
+from verifier.prove.induction.outlined.carried import Followed, carried_over
+from verifier.prove.induction.outlined.follower import Follower, Plan, Planner
 from verifier.prove.induction.slices import Slice, Task, cut, solve
 from verifier.prove.outcomes import Proved, Undecided
 from verifier.prove.solvers.meter import LimitReached

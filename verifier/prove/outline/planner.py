@@ -6,21 +6,21 @@ from functools import partial
 from verifier.model.encode import Encoding
 from verifier.model.encode.table import Table
 from verifier.prove.claims import Claims
-from verifier.prove.induction.outlined import Plan, Planner
+from verifier.prove.induction.outlined.follower import Plan, Planner
 from verifier.prove.lemmas.guess import Guess, Guesses
 from verifier.prove.lemmas.order import is_dense
 from verifier.prove.lemmas.table.owners import Owners
 from verifier.prove.outline import track
-from verifier.prove.outline.conflicts import Conflicts
 from verifier.prove.outline.facts import Facts
-from verifier.prove.outline.flanks import Flanks
-from verifier.prove.outline.groups import Summary
-from verifier.prove.outline.interface import Interface
 from verifier.prove.outline.landmarks import landmarks
-from verifier.prove.outline.overlaps import Overlaps
+from verifier.prove.outline.routes.conflicts import Conflicts
+from verifier.prove.outline.routes.flanks import Flanks
+from verifier.prove.outline.routes.groups import Summary
+from verifier.prove.outline.routes.interface import Interface
+from verifier.prove.outline.routes.overlaps import Overlaps
+from verifier.prove.outline.routes.summaries import Summaries
 from verifier.prove.outline.steps import Steps
 from verifier.prove.outline.subjects import subjects
-from verifier.prove.outline.summaries import Summaries
 from verifier.system.graph import Lemma
 from verifier.system.outline import Outline, Step
 

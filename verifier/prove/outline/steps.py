@@ -8,9 +8,9 @@ from itertools import chain
 from verifier.model.encode.table.row import Row
 from verifier.prove.outline import track
 from verifier.prove.outline.facts import Facts, File
-from verifier.prove.outline.flanks import Flanks
-from verifier.prove.outline.groups import Summary
 from verifier.prove.outline.regions import IN_A_STEP, Neighbourhoods
+from verifier.prove.outline.routes.flanks import Flanks
+from verifier.prove.outline.routes.groups import Summary
 from verifier.system.outline import Step
 
 

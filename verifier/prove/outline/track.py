@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from verifier.model.encode.world.layout import JointNumber, Layout
 from verifier.prove.lemmas.guess import Guesses, when
-from verifier.prove.outline.interface import Interface
+from verifier.prove.outline.routes.interface import Interface
 from verifier.system.formula import FALSE, Formula
 
 

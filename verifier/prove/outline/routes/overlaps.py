@@ -9,8 +9,8 @@ from verifier.model.encode.table.state import State
 from verifier.model.encode.world.layout import Run
 from verifier.prove.lemmas.guess import not_together, when
 from verifier.prove.lemmas.table.overlaps.held import rivals
-from verifier.prove.outline.groups import Group
-from verifier.prove.outline.summaries import Summaries
+from verifier.prove.outline.routes.groups import Group
+from verifier.prove.outline.routes.summaries import Summaries
 from verifier.system.formula import Formula, all_of, any_of, none_of
 
 Content = tuple[tuple[str, ...], tuple[tuple[str, Position], ...]]  # the sections and points of an overlap

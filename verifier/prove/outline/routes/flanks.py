@@ -11,9 +11,9 @@ from verifier.model.encode.table.state import State
 from verifier.model.encode.world.layout import JointNumber, Run
 from verifier.prove.lemmas.guess import Guess, not_together, when
 from verifier.prove.lemmas.table.owners import Owner
-from verifier.prove.outline.conflicts import Conflicts
-from verifier.prove.outline.groups import Group, Summary
-from verifier.prove.outline.overlaps import Overlaps
+from verifier.prove.outline.routes.conflicts import Conflicts
+from verifier.prove.outline.routes.groups import Group, Summary
+from verifier.prove.outline.routes.overlaps import Overlaps
 from verifier.system.formula import Formula, all_of, any_of, none_of
 
 File = tuple[str, ...]

@@ -15,7 +15,7 @@ from typing import NamedTuple, Self, overload
 from verifier.options import Solver as SolverName
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.last_proof import leaves_of, still_exclusive
-from verifier.prove.induction.steps import Task, answers
+from verifier.prove.induction.outlined.steps import Task, answers
 from verifier.system.cones import cone
 from verifier.system.graph import FALSE, TRUE, Clause, System
 from verifier.system.outline import Outline, Step
@@ -29,10 +29,10 @@ class Followed(NamedTuple):
     gates: list[tuple[int, ...]]
     leaves: dict[tuple[str, bool, bool], int]
     exclusive: list[list[int]]
-    landmarks: Mapping[str, int]
+    landmarks: dict[str, int]
     lemmas: list[Clause]
-    facts: Sequence[Clause]
-    steps: list[tuple[Sequence[int], Sequence[int], bytes]]  # given, shown, and the gates that it looked into
+    facts: list[Clause]
+    steps: list[tuple[list[int], list[int], bytes]]  # given, shown, and the gates that it looked into
     held: list[Clause]  # the claims that are facts too, of the state before the step
     kept: list[tuple[int, Clause, bool]]  # a fact, the claim that it says holds next, and that this is on the move
     left: int  # claims that were proved the ordinary way

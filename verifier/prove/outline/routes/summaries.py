@@ -8,8 +8,8 @@ from dsl.station.model import Position
 from dsl.station.paths import leg_ends
 from verifier.model.encode.world.layout import Run
 from verifier.prove.lemmas.guess import Guess, at_most_one, not_together, when
-from verifier.prove.outline.groups import Group, Summary
-from verifier.prove.outline.interface import Interface
+from verifier.prove.outline.routes.groups import Group, Summary
+from verifier.prove.outline.routes.interface import Interface
 from verifier.system.formula import FALSE, Formula
 
 

@@ -3,8 +3,8 @@
 from verifier.model.encode.table.state import State
 from verifier.prove.lemmas.guess import not_together, when
 from verifier.prove.lemmas.table.conditions import mutual_conflicts
-from verifier.prove.outline.groups import Summary
-from verifier.prove.outline.interface import Interface
+from verifier.prove.outline.routes.groups import Summary
+from verifier.prove.outline.routes.interface import Interface
 from verifier.system.formula import Formula, any_of
 
 

@@ -9,7 +9,7 @@ from verifier.model.encode.world.layout import Run
 from verifier.model.events import Event
 from verifier.prove.lemmas.table.locks import holders_by_position
 from verifier.prove.lemmas.table.owners import Owner, Owners, owners_of
-from verifier.prove.outline.groups import Group
+from verifier.prove.outline.routes.groups import Group
 from verifier.system.formula import Formula
 from verifier.system.graph import System
 

@@ -10,9 +10,9 @@ from verifier.options import Options
 from verifier.processes import Lost, Workers
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.cache import Cache
-from verifier.prove.induction.carried import Followed
 from verifier.prove.induction.last_proof import leaves_of
-from verifier.prove.induction.steps import Answer, Task, answers
+from verifier.prove.induction.outlined.carried import Followed
+from verifier.prove.induction.outlined.steps import Answer, Task, answers
 from verifier.prove.solvers.meter import LimitReached
 from verifier.system.graph import Clause, Lemma
 from verifier.system.outline import Outline, Step
@@ -156,10 +156,10 @@ class Follower:
             system.gates,
             leaves_of(system),
             system.exclusive,
-            landmarks,
+            dict(landmarks),
             claims.lemmas(),
-            self._plan.outline.facts,
-            [(step.given, step.shown, self._taken[number]) for number, step in self._standing.items()],
+            list(self._plan.outline.facts),
+            [([*step.given], [*step.shown], self._taken[n]) for n, step in self._standing.items()],
             [claims.clauses[claim] for fact, claim in self._plan.held.items() if fact in known],
             [(fact, claims.clauses[c], c in claims.on_move) for c, fact in self._plan.kept.items() if fact in known],
             len(claims.alive - self._shown(known)),
