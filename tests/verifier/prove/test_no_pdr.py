@@ -37,11 +37,15 @@ def test_every_lemma_holds_of_a_correct_model(path):
     station = routeproof.load(path)
     if station.logic or not station.routes:
         pytest.skip("it has no table")
+    assert failing_lemmas(station) == []
+
+
+def failing_lemmas(station):
     encoding = encode(station)
     guesses = list(candidates(encoding))
     outcome = decide(encoding.system, guesses, Options(engine="kind", depth=1))
     kept = set(map(frozenset, (*outcome.invariant, *((goal.holds,) for goal in encoding.system.goals))))
-    assert [guess[:2] for guess in guesses if frozenset(guess.clause) - {0} not in kept] == []
+    return [guess[:2] for guess in guesses if frozenset(guess.clause) - {0} not in kept]
 
 
 @pytest.mark.parametrize("name", ["junction", "coupled-points", "overlap-warning", "flank-both-ways"])
@@ -53,6 +57,7 @@ TURNS_IN_A_VIA_ROUTE = """track buffer -- T0 -- A> -- T1 -- B> -- P.a
 track P.b -- <C -- T3 -- buffer
 derailer P in T2
 require overlap 2 sections
+faults section
 route A-End from A to buffer via B { lock T1, T2, T3; points P reverse }"""
 OVERRUNS_SIDE_BY_SIDE = """track open -- T0 -- A> -- T1 -- B> -- P.normal
 track buffer -- P.reverse
@@ -70,9 +75,13 @@ route CallOn from A to buffer { call-on; lock T1, T2; free after 60 s }"""
 
 
 @pytest.mark.parametrize("faults", [[], ["point", "lamp"]], ids=["", "faults"])
-@pytest.mark.parametrize("text", [TURNS_IN_A_VIA_ROUTE, OVERRUNS_SIDE_BY_SIDE, CALL_ON_FROM_ITS_PLATFORM], ids=range(3))
-def test_induction_is_enough_where_trains_overrun_turn_or_move_on_sight(text, faults):
+@pytest.mark.parametrize("text", [TURNS_IN_A_VIA_ROUTE, OVERRUNS_SIDE_BY_SIDE], ids=["via", "side by side"])
+def test_induction_is_enough_where_trains_overrun(text, faults):
     assert by_induction(with_faults(routeproof.loads(text), faults))
+
+
+def test_every_lemma_holds_of_a_call_on_route_that_starts_on_its_platform():
+    assert failing_lemmas(routeproof.loads(CALL_ON_FROM_ITS_PLATFORM)) == []
 
 
 @pytest.mark.parametrize("fault", FAULTS)

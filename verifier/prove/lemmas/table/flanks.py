@@ -35,11 +35,17 @@ def fouling_rests_on_held_points(owners: Owners) -> Guesses:
     now, layout = owners.now, owners.layout
     for run in (run for runs in layout.runs for run in runs if owners.of(run)):
         for section, unless in (foul for foul in layout.flanks.fouls(run.way) if foul[1]):
-            ways = (other for entry in layout.entries[section] for other in layout.runs[entry])
-            elsewhere = (other for other in ways if not dict(unless).keys() <= dict(other.way.settings).keys())
-            claimed = any_of(now.claims[other.entry] & now.lie.open(other) for other in elsewhere)
+            claimed = claimed_leaving_unlocked(owners, section, unless)
             waived = any_of(_does_without(owners, owner, section, unless) for owner in owners.of(run))
             yield run.section, when(_in_use(owners, run), now.lie.open(run), claimed).then(waived)
+
+
+def claimed_leaving_unlocked(owners: Owners, section: str, unless: tuple[Setting, ...]) -> Formula:
+    """The section is claimed by a way that does not run over all these points."""
+    now, layout = owners.now, owners.layout
+    ways = (run for entry in layout.entries[section] for run in layout.runs[entry])
+    elsewhere = (run for run in ways if not dict(unless).keys() <= dict(run.way.settings).keys())
+    return any_of(now.claims[run.entry] & now.lie.open(run) for run in elsewhere)
 
 
 def _does_without(owners: Owners, owner: Owner, section: str, unless: tuple[Setting, ...]) -> Formula:

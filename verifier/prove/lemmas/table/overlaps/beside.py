@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from verifier.model.encode.world.layout import JointNumber
 from verifier.model.encode.world.scene import Scene
 from verifier.prove.lemmas.guess import Guesses, not_together
+from verifier.prove.lemmas.table.flanks import claimed_leaving_unlocked
 from verifier.prove.lemmas.table.overlaps.duties import duties_of
 from verifier.prove.lemmas.table.owners import Owners
 from verifier.system.formula import Formula, any_of, gathered
@@ -38,6 +39,12 @@ def overruns_foul_nothing(owners: Owners) -> Guesses:
             for use in (now.obstructed[section], now.claimed(section), owed):
                 yield run.section, not_together(overrun, foul, use)
             yield run.section, not_together(now.claims[run.entry] | now.at[run.entry], now.carries(run), foul, owed)
+            if unless:  # Its points could be moved at any time, so they do not count.
+                has_overrun = now.at[run.entry] & now.stray[run.section] & now.carries(run)
+                yield (
+                    run.section,
+                    not_together(overrun | has_overrun, claimed_leaving_unlocked(owners, section, unless)),
+                )
 
 
 def overruns_keep_off_flanks(owners: Owners) -> Guesses:

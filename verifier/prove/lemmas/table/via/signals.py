@@ -41,11 +41,12 @@ def _never_overrun(owners: Owners, route: State) -> Iterator[Guess]:
         yield when(route.set, ~passed).then(_ready(owners, route, leg))
         if not route.row.warns(leg):
             yield when(route.set, ~passed, ~route.cancelled).then(route.shows[leg])
+    found_clear = set(_sections(route.row)).difference(route.row.may_be_occupied)
     expected = route.cancelled & now.committed[signals[0]]
     for leg, signal in enumerate(signals[1:], 1):
         leads_up, waiting = route.entered & owners.holds_up_to(route, leg), ~route.passed[leg]
         spots = enumerate(owners.layout.zones.get(signal, ()))
-        overrunning = (now.over[signal][index] for index, spot in spots if spot.section in _sections(route.row))
+        overrunning = (now.over[signal][index] for index, spot in spots if spot.section in found_clear)
         yield not_together(route.set, waiting | ~route.entered, any_of(overrunning))
         if route.row.on_sight:
             yield not_together(route.set, owners.holds_up_to(route, leg), now.running[signal])
