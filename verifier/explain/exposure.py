@@ -4,7 +4,7 @@ One has overrun into its overlap, or stands on points at the end of its route. H
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -82,6 +82,17 @@ def could_meet(needs: Needs, row: Row, section: str) -> bool:
         if any(guard.beside == section and guard[:2] in own for guard in guards):
             return True
     return False
+
+
+def kept_off(route: Route, section: str, beside: str, checked: Container[str]) -> bool:
+    """On its way to the section, the route's train holds the one `beside`, or is in track that is `checked`.
+
+    One that has left that track could come back beside it, with nothing to show that it is there.
+    """
+    lock = route.lock
+    if beside not in lock or section not in lock or not route.sectional:
+        return beside in lock
+    return all(name in checked for name in lock[lock.index(beside) + 1 : lock.index(section)])
 
 
 def always_checks(route: Route, section: str) -> bool:

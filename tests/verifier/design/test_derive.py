@@ -98,7 +98,11 @@ def test_a_route_that_comes_back_beside_another_is_a_conflict_though_they_share_
     station = derived(BACK_BESIDE_THE_POINT)
     assert (station.routes["A-Siding"].conflicts, routeproof.check(station).verdict) == (("A-Far",), "proved")
     bare = {name: replace(route, conflicts=()) for name, route in station.routes.items()}
-    assert routeproof.check(replace(station, routes=bare)).verdict == "violated"
+    result = routeproof.check(replace(station, routes=bare))
+    assert (result.verdict, [(f.code, f.severity) for f in result.findings]) == (
+        "violated",
+        [("missing-conflict", "error")],
+    )
 
 
 def test_an_overlap_on_part_of_a_platform_locks_the_rest():

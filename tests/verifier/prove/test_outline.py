@@ -11,14 +11,18 @@ from hypothesis import strategies as st
 
 import routeproof
 from bench.workloads import line, mesh, throat
+from dsl.station.track import Track
 from tests.stations import correct_station, edited, wild_station
 from verifier.check.run import check
 from verifier.design.derive import derive
 from verifier.design.mutations import mutations
+from verifier.model.encode.table.row import Row
+from verifier.model.encode.world.layout import Layout
 from verifier.options import Options
 from verifier.prove import strategy
 from verifier.prove.induction.ledger import Ledger
 from verifier.prove.lemmas import order
+from verifier.prove.lemmas.table.conditions import point_against
 from verifier.prove.outline import planner
 from verifier.prove.outline.routes.flanks import Flanks
 from verifier.prove.outline.routes.summaries import Summaries
@@ -61,6 +65,16 @@ def test_so_are_overlaps_flanks_and_conflicts(text):
 def test_so_are_conditions_and_points_wanted_both_ways(name):
     result = check(derive(routeproof.loads(edited(name))).station)
     assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
+
+
+def test_so_is_a_conflict_that_one_route_leaves_to_a_flank_point():
+    station = in_full(mesh(3, 4))
+    rows = {name: Row(Layout(Track(station)), route) for name, route in station.routes.items()}
+    route, other = next((r, o) for r in rows.values() for o in r.route.conflicts if point_against(rows[o], r))
+    one_sided = replace(route.route, conflicts=tuple(name for name in route.route.conflicts if name != other))
+    result = check(replace(station, routes={**station.routes, route.name: one_sided}))
+    assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
+    assert [f.message.split("; ")[-1] for f in result.findings] == ["only their points keep them apart"]
 
 
 def test_a_watch_that_is_not_kept_is_dropped(monkeypatch):

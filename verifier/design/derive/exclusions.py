@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache, reduce
 
 from dsl.station.model import Condition, Overlap, Route, Setting
-from verifier.explain.exposure import Overruns, Row, left_standing
+from verifier.explain.exposure import Overruns, Row, kept_off, left_standing
 from verifier.explain.overlaps import overrun
 from verifier.explain.requirements import Guard, Needs
 
@@ -38,7 +38,7 @@ def _with_conflicts(rows: Sequence[Row]) -> dict[str, Route]:
     @cache
     def threats(section: str, beside: str, watched: frozenset[str]) -> set[str]:
         """The routes over a section, but for those that the lock on the one beside it keeps off."""
-        return {name for name in over[section] if not _kept_off(routes[name].lock, section, beside, watched)}
+        return {name for name in over[section] if not kept_off(routes[name], section, beside, watched)}
 
     for route, _, guards in rows:
         watched = {b: frozenset(g.name for g in found if g.kind == "section") for b, found in _by_place(guards).items()}
@@ -69,14 +69,6 @@ def _by_place(guards: Iterable[Guard]) -> dict[str, list[Guard]]:
     for guard in guards:
         found[guard.beside].append(guard)
     return found
-
-
-def _kept_off(path: Sequence[str], section: str, beside: str, watched: frozenset[str]) -> bool:
-    """On its way to the section, a train on this path holds the one `beside`, or is in track that is `watched`.
-
-    One that has left that track could come back into it, with nothing to show that it is there.
-    """
-    return beside in path and watched.issuperset(path[path.index(beside) + 1 : path.index(section)])
 
 
 def _condition_met_by(other: Route, route: Route, section: str) -> tuple[Setting, ...]:

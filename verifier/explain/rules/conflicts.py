@@ -9,6 +9,7 @@ from itertools import filterfalse
 from dsl.station.model import Route
 from dsl.station.track import Path
 from dsl.text.wording import counted, listed, named
+from verifier.explain.exposure import kept_off
 from verifier.explain.requirements import Needs
 from verifier.explain.rules.codes import finding
 from verifier.explain.rules.row.conditions import sure_conflicts, turned_away
@@ -44,11 +45,11 @@ def gaps(needs: Needs, paths: Mapping[str, Path]) -> Gaps:
             for other in (*names[index + 1 :], *locking[section]):
                 exclude(name, other, section)
     mutual = {name: {other for other in own if name in conflicts.get(other, ())} for name, own in conflicts.items()}
-    locks_of = {name: set(route.lock) for name, route in routes.items()}
+    checked = {name: {*route.lock, *route.clear} for name, route in routes.items()}
     for section, watchers in watching.items():
         for name, beside in dict.fromkeys(watchers):
             for other in filterfalse(mutual[name].__contains__, (*locking[section], *unlocked[section])):
-                locked_apart = beside in locks_of[other] and beside in locks_of[name]
+                locked_apart = beside in routes[name].lock and kept_off(routes[other], section, beside, checked[name])
                 if not locked_apart and not turned_away(needs, routes[name], paths[name], section, routes[other]):
                     exclude(name, other, section)
     return found
@@ -84,11 +85,21 @@ def grouped(needs: Needs, found: Gaps) -> Iterator[Finding]:
             yield _finding(needs, needs.station.routes[name], {pair: found[pair] for pair in pairs})
 
 
+def _refused_by_points(needs: Needs, route: Route, other: Route, section: str) -> bool:
+    """The other holds a point against the route until its train has left the section, or else to the end."""
+    place = other.lock.index(section) if section in other.lock else len(other.lock) - 2
+    held = (s for s in (*other.points, *other.flank_points) if needs.freed_with(other, s.point) >= place)
+    return bool(needs.clash((*route.points, *route.flank_points, *held)))
+
+
 def _finding(needs: Needs, route: Route, pairs: Gaps) -> Finding:
     lacks = [second for first, second in pairs if first == route.name]
     unlisted_by = [first for first, second in pairs if second == route.name]
-    ours, routes = (*route.points, *route.flank_points), needs.station.routes
-    apart = {n: bool(needs.clash((*ours, *routes[n].points, *routes[n].flank_points))) for n in lacks + unlisted_by}
+    routes, apart = needs.station.routes, dict.fromkeys(lacks + unlisted_by, True)
+    for (first, second), section in pairs.items():
+        apart[second if first == route.name else first] &= _refused_by_points(
+            needs, routes[first], routes[second], section
+        )
     others, sections = sorted(apart, key=apart.__getitem__), list(dict.fromkeys(pairs.values()))
     fixes = [f"add {listed(lacks)} to its conflicts line"] * bool(lacks)
     fixes += [f"add {route.name} to the conflicts of {listed(unlisted_by)}"] * bool(unlisted_by)

@@ -59,6 +59,7 @@ class Steps:
     def _route_steps(self) -> Iterator[Step]:
         for name, route in self.routes.table.states.items():
             given, opened = [("held", "route", name)], self.own[name]
+            given += [("held", "point", point) for point in self.flanks.conflicts.points[name]]
             if route.row.route.via or route.row.route.release_after:  # Its lemmas speak of where its train is.
                 given, opened = given + list(self._held_along(route.row)), opened.union(*self._links_along(route.row))
             yield self.facts.step([("route", name)], given, Free(self.interface, opened))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from verifier.model.encode.table.row import Row
 from verifier.model.encode.table.state import State
 from verifier.prove.lemmas.guess import Guesses, not_together, when
 from verifier.prove.lemmas.table.owners import Owners
@@ -19,11 +20,28 @@ def conditions_stay_true(owners: Owners) -> Guesses:
 
 
 def mutual_conflicts(routes: Sequence[State]) -> dict[str, list[str]]:
-    """By route: those that it lists and that list it, with no condition on either side."""
+    """By route: those that it refuses and is refused by, on no condition. One of the two may do so by a point."""
     listed = {route.row.name: set(route.row.route.conflicts) - {route.row.name} for route in routes}
     for route in routes:
         listed[route.row.name] -= {c.name for c in route.row.route.conditions if c.cell == "conflicts"}
-    return {name: [o for o in sorted(others) if name in listed.get(o, ())] for name, others in listed.items()}
+    mutual = {name: {other for other in others if name in listed.get(other, ())} for name, others in listed.items()}
+    rows = {route.row.name: route.row for route in routes}
+    for name, others in listed.items():
+        for other in rows.keys() & others - mutual[name]:
+            if point_against(rows[name], rows[other]):
+                mutual[name].add(other)
+                mutual[other].add(name)
+    return {name: sorted(others) for name, others in mutual.items()}
+
+
+def point_against(holder: Row, other: Row) -> str | None:
+    """One that the first holds for as long as it is set, and that the other needs the other way."""
+    conditional = {c.name for row in (holder, other) for c in row.route.conditions if c.cell == "flank"}
+    for point, position in holder.wants.positions:
+        against = other.wants.points.get(point) not in (None, position)
+        if against and holder.point_goes[point] is None and point not in conditional:
+            return point
+    return None
 
 
 def conditional(one: State, other: State) -> bool:

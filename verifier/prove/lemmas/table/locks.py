@@ -89,7 +89,7 @@ def one_holder(owners: Owners) -> Guesses:
 
 
 def conflicts_exclude(owners: Owners) -> Guesses:
-    """Routes that list each other, on no condition, are never set together."""
+    """Routes that refuse each other, on no condition, are never set together."""
     crossed = {name: {owner.run.section for owner in found} for name, found in owners.of_route.items()}
     for name, mutual in mutual_conflicts(owners.states).items():
         route = owners.table.states[name]
