@@ -36,9 +36,7 @@ class Steps:
         self.insides = self.members.union(*self.links.values())
         self.interface = self.insides.union(group.literal >> 1 for group in groups)
         self.own: dict[str, set[int]] = defaultdict(set)  # by route: the nodes that its steps look into
-        for name, route in self.routes.released.items():
-            self.own[name].update(flanks.conflicts.bits[name], [relies.literal >> 1 for relies in route.relies])
-        for name, nodes in (item for summary in summaries for item in summary.opened_by.items()):
+        for name, nodes in chain(flanks.conflicts.bits.items(), *(summary.opened_by.items() for summary in summaries)):
             self.own[name] |= nodes
         for group in groups:
             for name, members in group.members.items():

@@ -44,6 +44,10 @@ class Interface:
         self._at = {id(run): AtRun(system, owners.of(run), self.released_at(run)) for run in runs}
         self._wanted = holders_by_position(owners.states)
         self._still_wanted = holders_by_position(self.released.values())
+        self._relied_on: dict[str, list[tuple[str, Formula]]] = defaultdict(list)
+        for name, state in self.released.items():
+            for point, relies in ((p, relies) for wants, relies in state.held_conditions() for p in wants.points):
+                self._relied_on[point].append((name, relies))
         self._calls: dict[tuple[str, str], Group] = {}
         self._groups_wanting: dict[tuple[str, str], Group] = {}
         self._inputs = system.exclusive_inputs()
@@ -72,9 +76,9 @@ class Interface:
         return Group.of(self.system, self._still_wanted.get((point, position), ()))
 
     def still_locked(self, point: str) -> Group:
-        """The same, in any position."""
+        """The same, in any position, or for a condition."""
         members = [pair for lie in ("normal", "reverse") for pair in self._still_wanted.get((point, lie), ())]
-        return Group.of(self.system, members, self.commands.holders.points[point])
+        return Group.of(self.system, members + self._relied_on[point], self.commands.holders.points[point])
 
     def calls(self, point: str, position: Position) -> Group:
         """Some route calls it to this position in this cycle."""
