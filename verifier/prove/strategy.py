@@ -137,7 +137,7 @@ def _weed(ledger: Ledger, *, widen: bool = True) -> None:
 
 def _kind(ledger: Ledger, options: Options) -> Trace | None:
     depth = DEPTH if options.depth is None else options.depth
-    ledger.call_up_the_reserve()
+    ledger.call_up_the_reserve(ledger.claims.goals)
     _weed(ledger)
     if ledger.outstanding() and (trace := k_induction(ledger, options, depth)):
         return trace
@@ -174,7 +174,7 @@ def _auto(ledger: Ledger, options: Options) -> Trace | None:
             if trace := searches[-1].run(GLANCE):
                 return trace
     failing, seeds = _without_failing_lemmas(ledger, failing)
-    if failing and ledger.call_up_the_reserve():
+    while failing and ledger.call_up_the_reserve(failing):
         claims.add(seeds)
         failing, seeds = _without_failing_lemmas(ledger, _failing(ledger))
     work = GLANCE

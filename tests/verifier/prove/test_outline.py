@@ -28,6 +28,10 @@ from verifier.prove.outline.routes.flanks import Flanks
 from verifier.prove.outline.routes.summaries import Summaries
 from verifier.system.formula import TRUE
 
+ENDS_ON_POINTS = """track open -- T0 -- A> -- T1 -- P.normal
+track open -- T2 -- B> -- T3 -- P.reverse
+track P.toe -- C> -- T4 -- T5 -- buffer
+point P in TP"""
 seeds = st.integers(0, 2**32)
 
 
@@ -54,7 +58,7 @@ def in_full(text):
     return derive(routeproof.loads(f"{text}\nrequire overlap 1 section\nrequire flank\n")).station
 
 
-@pytest.mark.parametrize("text", [throat(3), mesh(3, 4), line(2)])
+@pytest.mark.parametrize("text", [throat(3), mesh(3, 4), line(2), ENDS_ON_POINTS])
 def test_so_are_overlaps_flanks_and_conflicts(text):
     result = check(in_full(text))
     assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
@@ -97,7 +101,7 @@ def test_lemmas_in_reserve_are_called_up_before_pdr(monkeypatch):
     monkeypatch.setattr(strategy, "Pdr", None)
     station = routeproof.loads(edited("conditional-flank"))
     assert check(station).verdict == "proved"
-    monkeypatch.setattr(Ledger, "call_up_the_reserve", lambda self: False)
+    monkeypatch.setattr(Ledger, "call_up_the_reserve", lambda self, failing: False)
     with pytest.raises(TypeError):
         check(station)
 

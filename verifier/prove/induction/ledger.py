@@ -48,7 +48,7 @@ class Ledger:
         self._shelf: tuple[Cache, str] | None = None
         self._follower: Follower | None = None
         self._outlined: Discharge | None = None
-        self._reserve: Sequence[Clause] = ()
+        self._reserve: Callable[[Iterable[int]], Iterable[Clause]] = lambda claims: ()
 
     def recall(self, name: str) -> None:
         """Take over what still holds of the last proof under this name, and have this one kept in its place."""
@@ -95,9 +95,9 @@ class Ledger:
         if self._options.cache is not None and name is not None:
             self._follower.keep_answers(Cache(self._options.cache / "proofs", MOST_PROOFS), self._key("outline", name))
 
-    def call_up_the_reserve(self) -> bool:
-        """Take on the lemmas that the outline did without. False if there are none."""
-        added, self._reserve = self.claims.add(self._reserve), ()
+    def call_up_the_reserve(self, failing: Iterable[int]) -> bool:
+        """Take on the lemmas that the outline did without, and that may help. False if there are none left."""
+        added = self.claims.add(clause for clause in self._reserve(failing) if self.claims.number(clause) is None)
         self.initiate()
         return bool(added)
 

@@ -20,8 +20,8 @@ from verifier.prove.outline.routes.interface import Interface
 from verifier.prove.outline.routes.overlaps import Overlaps
 from verifier.prove.outline.routes.summaries import Summaries
 from verifier.prove.outline.steps import Steps
-from verifier.prove.outline.subjects import subjects
-from verifier.system.graph import Lemma
+from verifier.prove.outline.subjects import Subject, kind_of, subjects
+from verifier.system.graph import Clause, Lemma
 from verifier.system.outline import Outline, Step
 
 # Families of lemmas that the outline cannot show, and that its watches make up for in most tables.
@@ -45,7 +45,8 @@ def _plan(encoding: Encoding, table: Table, claims: Claims, candidates: Sequence
     claims.add(lemma.clause for lemma in lemmas)
     watches = _lemmas("watches", flanks.invariants)
     optional = claims.add(lemma.clause for lemma in watches)
-    facts = Facts(claims, subjects(routes.layout, claims, [*lemmas, *watches]))
+    about = subjects(routes.layout, claims, [*lemmas, *watches])
+    facts = Facts(claims, about)
     for lemma in (lemma for lemma in lemmas if lemma.family == "held_points"):
         facts.known["held", "point", lemma.subject] += facts.of_claim(lemma.clause)
     _number(facts, summaries, flanks)
@@ -54,8 +55,14 @@ def _plan(encoding: Encoding, table: Table, claims: Claims, candidates: Sequence
         first = len(steps)
         steps += (step for step in stage if step.shown)
         stages.append(range(first, len(steps)))
-    reserve = [lemma.clause for lemma in candidates if lemma.family in IN_RESERVE]
+    reserve = partial(_reserve, [lemma for lemma in candidates if lemma.family in IN_RESERVE], about)
     return Plan(Outline(facts.clauses, steps), stages, facts.held, facts.kept, set(optional), reserve)
+
+
+def _reserve(lemmas: Sequence[Lemma], about: Mapping[int, list[Subject]], failing: Iterable[int]) -> list[Clause]:
+    """Those about one flank help only that one."""
+    flanks = {subject.name for claim in failing for subject in about.get(claim, ()) if subject.kind == "flank"}
+    return [lemma.clause for lemma in lemmas if kind_of(lemma) != "flank" or lemma.subject in flanks]
 
 
 def _lemmas(family: str, guesses: Iterable[tuple[str, Guess]]) -> list[Lemma]:

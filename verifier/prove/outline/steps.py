@@ -134,6 +134,6 @@ class Steps:
 
     def _on_the_track(self, shown: list[File], sections: list[str], more: Iterable[File] = ()) -> Step:
         near, kinds = self.near.around(sections), (("held", "section"), ("held", "overlap"), ("sum",), ("track",))
-        opened = set[int]().union(*(self.links.get(section, ()) for section in near))
+        opened = set[int]().union(*(by.get(name, ()) for name in near for by in (self.links, self.summaries.counting)))
         given = [*((*kind, name) for name in near for kind in kinds), *more]
         return self.facts.step(shown, given, Free(self.interface, opened))

@@ -19,7 +19,7 @@ class Subject(NamedTuple):
     name: str  # of a route or a section
 
 
-# By family of lemmas: the kind of its subjects, and what their names are names of. For the rest both are sections.
+# By family of lemmas: the kind of its subjects, and what their names are names of.
 FAMILIES: dict[str, tuple[Kind, str]] = {
     **dict.fromkeys(("route_states", "freed_in_order", "no_vehicle_in_a_route"), ("route", "route")),
     **dict.fromkeys(("waiting_routes", "first_lock_occupied", "overlap_states"), ("route", "route")),
@@ -33,6 +33,7 @@ FAMILIES: dict[str, tuple[Kind, str]] = {
     **dict.fromkeys(("duties_have_overlaps", "clear_beside_overlaps"), ("overlap", "signal")),
     "held_points": ("section", "point"),
 }
+OF_A_SECTION: tuple[Kind, str] = ("section", "section")
 PROPERTIES: dict[str, Kind] = {
     "proceed-only-on-set-path": "holders",
     "overlap-protected": "overlap",
@@ -48,11 +49,15 @@ def subjects(layout: Layout, claims: Claims, lemmas: Iterable[Lemma]) -> dict[in
         if subject and (claim := claims.number((goal.holds,), on_move=goal.on_move)) is not None:
             found.setdefault(claim, []).append(subject)
     for lemma in lemmas:
-        kind, named = FAMILIES.get(lemma.family, ("section", "section"))
+        kind, named = FAMILIES.get(lemma.family, OF_A_SECTION)
         name = _name(layout, named, lemma.subject)
         if name is not None and (claim := claims.number(lemma.clause)) is not None:
             found.setdefault(claim, []).append(Subject(kind, name))
     return found
+
+
+def kind_of(lemma: Lemma) -> Kind:
+    return FAMILIES.get(lemma.family, OF_A_SECTION)[0]
 
 
 def _of_goal(layout: Layout, goal: Goal) -> Subject | None:

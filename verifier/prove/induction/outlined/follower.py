@@ -2,7 +2,7 @@
 
 import marshal
 from collections import Counter
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -29,7 +29,7 @@ class Plan(NamedTuple):
     held: Mapping[int, int]  # by fact: the claim that it says holds now
     kept: Mapping[int, int]  # by claim: the fact which says that it holds after the step
     optional: Container[int]  # lemmas that are of use only to the outline, and are dropped if it does not show them
-    reserve: Sequence[Clause]  # lemmas that it does without, and that may help with what it leaves
+    reserve: Callable[[Iterable[int]], Iterable[Clause]]  # lemmas that it does without, and that may help these claims
 
 
 class Planner(NamedTuple):

@@ -59,10 +59,10 @@ class Flanks:
         alike: dict[Duties, list[Owner]] = defaultdict(list)
         for owner in routes.owners.of(run):
             alike[self._duties(owner)].append(owner)
-        groups = []
+        groups = list[Group]()
         for (always, further, _), owners in alike.items():
             group = self._watch(run, always, [(owner, owner.owns) for owner in owners])
-            groups.append(group.after)
+            groups.append(group)
             if any(further):
                 members = [(owner, owner.owns & none_of(owner.state.relies)) for owner in owners]
                 waiting = self._watch(run, further, members, unless_waived=True)
@@ -76,7 +76,20 @@ class Flanks:
                     summary.of_route(name, when(routes.after(owner.owns)).then(watching, *relies))
                     summary.of_route(name, not_together(watching, any_of(relies)))
                     self._until_met(run.section, owner.state)
-        summary.some(routes.at(run).held.after, *groups)
+        summary.some(routes.at(run).held.after, *(group.after for group in groups))
+        if groups and self.layout.limit[run.exit]:
+            summary.some(routes.at(run).held, *groups)
+            self._left_standing(run)
+
+    def _left_standing(self, run: Run) -> None:
+        """A train that is on points when its route is freed keeps its own watch: no signal leads past its side."""
+        routes, now, section = self.routes, self.now, run.section
+        watch = self._watching(section, self._needs.guards([run.way], self._needs.settings(run.way.settings)))
+        threats = self._threats_to(section, watch)
+        standing = when(now.at[run.entry], ~now.stray[section], now.lie.open(run))
+        self.invariants.append((section, standing.then(self._quiet(watch) & self._at_rest(watch))))
+        for threat in threats:
+            self.at[section].some(routes.at(threat).cleared.after, ~routes.owners.detection.shown[section])
 
     # What is watched
 
@@ -117,13 +130,9 @@ class Flanks:
         """All is quiet when a watch begins, and no signal clears a way in until it is over."""
         routes, now, section, summary = self.routes, self.now, run.section, self.at[run.section]
         group = Group.of(routes.system, ((owner.state.row.name, member) for owner, member in members))
-        threats = [threat for joint in watch.joints for threat in self.layout.runs[joint]]
-        self._note_what_is_read(section, watch, threats)
-        taken = [*(now.obstructed[name] for name in watch.sections), *(now.claims[joint] for joint in watch.joints)]
-        commanded = all_of(now.lie.commanded(*setting) for setting in watch.points)
-        at_rest = none_of(now.lie.moving[point] for point, _ in watch.points)
+        threats, at_rest = self._threats_to(section, watch), self._at_rest(watch)
         in_use = now.claims[run.entry] | (now.at[run.entry] & ~now.stray[section])
-        self.invariants.append((section, when(group.formula).then(none_of(taken) & commanded)))
+        self.invariants.append((section, when(group.formula).then(self._quiet(watch))))
         self.invariants.append((section, when(group.formula, in_use, now.lie.open(run)).then(at_rest)))
 
         for owner, member in members:
@@ -151,12 +160,23 @@ class Flanks:
             self._threat(section, threat)
         return group
 
-    def _note_what_is_read(self, section: str, watch: Watch, threats: list[Run]) -> None:
+    def _quiet(self, watch: Watch) -> Formula:
+        now = self.now
+        taken = [*(now.obstructed[name] for name in watch.sections), *(now.claims[joint] for joint in watch.joints)]
+        return none_of(taken) & all_of(now.lie.commanded(*setting) for setting in watch.points)
+
+    def _at_rest(self, watch: Watch) -> Formula:
+        return none_of(self.now.lie.moving[point] for point, _ in watch.points)
+
+    def _threats_to(self, section: str, watch: Watch) -> list[Run]:
+        """The runs that lead into it. All that it speaks of is noted, for the steps of that section."""
         layout = self.layout
+        threats = [threat for joint in watch.joints for threat in layout.runs[joint]]
         self.given[section].add(("sum", section))
         self.beside[section].update(watch.sections, (threat.section for threat in threats))
         self.beside[section].update(layout.station.points[point].section for point, _ in watch.points)
         self.beside[section].update(layout.zones[signal][0].section for signal in self._overrun_from(watch))
+        return threats
 
     def _overrun_from(self, watch: Watch) -> Iterator[str]:
         """The signals past which a train could overrun into watched track, from track that is not."""

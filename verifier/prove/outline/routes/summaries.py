@@ -10,6 +10,7 @@ from verifier.model.encode.world.layout import Run
 from verifier.prove.lemmas.guess import Guess, at_most_one, not_together, when
 from verifier.prove.outline.routes.groups import Group, Summary
 from verifier.prove.outline.routes.interface import Interface
+from verifier.system.cones import cone
 from verifier.system.formula import FALSE, Formula
 
 
@@ -21,6 +22,8 @@ class Summaries:
         self.shown, self.detection = routes.owners.detection.shown, routes.owners.detection
         self.at: dict[str, Summary] = defaultdict(Summary)
         self.invariants: list[tuple[str, Guess]] = []
+        # By section: the gates that count its held runs. One of them may happen to be a group as well.
+        self.counting: dict[str, set[int]] = {}
         for section in self.layout.reached:
             self._one_holder(section)
         for run in (run for runs in self.layout.runs for run in runs):
@@ -55,6 +58,9 @@ class Summaries:
         held = [routes.at(run).held for run in routes.runs_of(section)]
         self.invariants.append((section, one_run_held := at_most_one(group.formula for group in held)))
         summary.whole(map(routes.after, one_run_held), [group.after for group in held])
+        below = {group.literal >> 1 for each in held for group in (each, each.after)}
+        tops = [each.literal for formula in one_run_held for each in (formula, routes.after(formula))]
+        self.counting[section] = cone(routes.system, tops, below.copy()) - below
 
     def _held_run(self, run: Run) -> None:
         """Its points are held its way; it shows clear while a signal leads over it; and it is held under a train."""
