@@ -53,7 +53,7 @@ class Plant:
         """Unless it is `thorough`, the first violation is the only one looked for."""
         try:
             playing = self._play(thorough=thorough)
-            outcome = self._as_its_like_was_proved(playing)
+            outcome: Outcome | None = self._as_its_like_was_proved(playing)
             if outcome is None:
                 deque(playing, maxlen=0)
                 outcome = None if self.counterexamples else self._prove()
@@ -110,7 +110,7 @@ class Plant:
 
     def _play_near(self, goals: Sequence[Goal]) -> bool:
         """Whether runs that keep to the buttons near these goals show a counterexample."""
-        if not (panels := panels_for(self._encoding, goals[:MOST_PLACES])):
+        if not (panels := panels_for(self._encoding, goals)):
             return False
         for cycle, failed in enumerate(self._runs.play(seed=2, cycles=CYCLES_NEAR, panels=panels)):
             self._options.progress("trying runs", cycle, CYCLES_NEAR)
@@ -154,7 +154,8 @@ class Plant:
                 if not (failing := houdini.failing(wanted, Standing(families, self._seen), options.progress)):
                     return self._by_the_ledger([*self._bundled(known), *houdini.needed(wanted)], engine="kind", depth=1)
                 unproved = [goal for goal in failing if goal not in of_trains]
-                if not stage and self._play_near(unproved):
+                places = (unproved[first : first + MOST_PLACES] for first in range(0, len(unproved), MOST_PLACES))
+                if not stage and any(map(self._play_near, places)):
                     return None
                 if stage == SEARCHED_AFTER and self._search_for(unproved or goals, DEPTHS[:2]):
                     return None

@@ -17,6 +17,7 @@ from verifier.model.sim import Simulator
 from verifier.options import Options
 from verifier.prove import Undecided
 from verifier.prove.plants import strategy
+from verifier.prove.plants.guesses import Guesses
 from verifier.system.carried import Carried
 from verifier.system.graph import Trace
 
@@ -119,6 +120,21 @@ def test_runs_near_a_goal_find_what_the_first_runs_did_not(monkeypatch):
     assert routeproof.check(faulty).verdict == "violated"
     monkeypatch.setattr(strategy, "panels_for", lambda *_: [])
     assert routeproof.check(faulty).verdict == "unknown"
+
+
+def test_each_stage_of_guesses_proves_what_the_one_before_cannot(monkeypatch, tmp_path):
+    """The approach stick of signal 2 starts down, and so is not taken for a lock."""
+    text = (MODELS / "logic" / "junction.trk").read_text(encoding="utf-8")
+    (tmp_path / "x.trk").write_text(text + "(relay 2AS (or 2AS (and 2FL (or 101T !102T)) 2U) !2R !2H)")
+    monkeypatch.setattr(strategy, "FEW_RELAYS", 0)
+    monkeypatch.setattr(strategy, "DEPTHS", (2, 3))
+    monkeypatch.setattr(Guesses, "of_everything", lambda _: [])
+    assert check(routeproof.load(tmp_path / "x.trk"), thorough=False).verdict == "proved"
+    monkeypatch.setattr(Guesses, "of_sticks", lambda _: [])
+    assert check(routeproof.load(tmp_path / "x.trk"), thorough=False).verdict == "unknown"
+    assert check(JUNCTION, thorough=False).verdict == "proved"
+    monkeypatch.setattr(Guesses, "of_locks", lambda self, first=Guesses.of_locks: first(self)[::2])
+    assert check(JUNCTION, thorough=False).verdict == "unknown"
 
 
 def test_mutate_takes_a_program(run):
