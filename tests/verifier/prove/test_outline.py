@@ -71,6 +71,11 @@ def test_so_are_conditions_and_points_wanted_both_ways(name):
     assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
 
 
+def test_so_are_lamps_and_point_detection_that_fail():
+    result = check(replace(in_full(throat(2)), faults=frozenset(("point", "lamp"))))
+    assert (result.verdict, result.statistics.get("slices", 0)) == ("proved", 0)
+
+
 def test_so_is_a_conflict_that_one_route_leaves_to_a_flank_point():
     station = in_full(mesh(3, 4))
     rows = {name: Row(Layout(Track(station)), route) for name, route in station.routes.items()}
@@ -117,7 +122,8 @@ def test_a_mistake_gets_the_same_verdict_as_without_an_outline(seed):
 
 @given(seeds)
 def test_so_does_any_mixture_of_principles(seed):
-    station = replace(wild_station(seed, newer=seed % 2 == 1), faults=frozenset(), injected=frozenset())
+    station = wild_station(seed, newer=seed % 2 == 1)
+    station = replace(station, faults=station.faults & {"point", "lamp"}, injected=frozenset())
     assert check(station, thorough=False).verdict == ordinary_verdict(station)
 
 

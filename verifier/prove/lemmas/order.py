@@ -17,10 +17,11 @@ DENSE, BUSY = 30, 8
 def is_dense(table: Table) -> bool:
     """It is proved by an outline, which needs its lemmas family by family and is three times slower otherwise.
 
-    An outline knows nothing of faults, or of complete release.
+    An outline knows nothing of track that shows occupied by a fault, of wrong-side faults, or of complete release.
     """
     station, busiest = table.world.layout.station, max(map(len, table.holders.lockers.values()), default=0)
-    if station.faults or station.injected or not all(route.sectional for route in station.routes.values()):
+    flickers = not station.faults.isdisjoint(("section", "power"))
+    if flickers or station.injected or not all(route.sectional for route in station.routes.values()):
         return False
     return busiest >= DENSE or (busiest >= BUSY and len(station.routes) > LARGE)
 

@@ -39,13 +39,14 @@ def planner_for(encoding: Encoding) -> Planner | None:
 def _plan(encoding: Encoding, table: Table, claims: Claims, candidates: Sequence[Lemma]) -> Plan:
     routes = Interface(encoding.system, Owners(table, encoding.detection))
     summaries = Summaries(routes)
-    flanks = Flanks(Conflicts(routes), Overlaps(summaries))
     lemmas = [lemma for lemma in candidates if lemma.family not in IN_RESERVE]
     lemmas += _lemmas("summary", summaries.invariants)
     claims.add(lemma.clause for lemma in lemmas)
-    watches = _lemmas("watches", flanks.invariants)
-    optional = claims.add(lemma.clause for lemma in watches)
-    about = subjects(routes.layout, claims, [*lemmas, *watches])
+    essential = len(summaries.invariants)  # The overlaps add theirs.
+    flanks = Flanks(Conflicts(routes), Overlaps(summaries))
+    more = [*_lemmas("summary", summaries.invariants[essential:]), *_lemmas("watches", flanks.invariants)]
+    optional = claims.add(lemma.clause for lemma in more)
+    about = subjects(routes.layout, claims, [*lemmas, *more])
     facts = Facts(claims, about)
     for lemma in (lemma for lemma in lemmas if lemma.family == "held_points"):
         facts.known["held", "point", lemma.subject] += facts.of_claim(lemma.clause)

@@ -126,7 +126,7 @@ class Steps:
             yield self._on_the_track([("track", section) for section in region], [*region, *zones])
 
     def _flank_steps(self) -> Iterator[Step]:
-        for region in self.near.regions(IN_A_STEP):
+        for region in self.near.regions(IN_A_STEP) if self.routes.layout.station.flank else ():
             watched = [section for section in region if section in self.flanks.given]
             more = [(*kind, name) for name in watched for kind in (("held", "flank"), ("watch",))]
             beside = [name for section in watched for name in sorted(self.flanks.beside[section])]

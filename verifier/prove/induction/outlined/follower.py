@@ -53,6 +53,7 @@ class Follower:
         self._remembered: dict[bytes, list[int]] = {}  # answers of the last run, by the hash of the question
         self._answered: dict[bytes, list[int]] = {}
         self._from_the_cache: set[int] = set()
+        self._counted: dict[str, int] = {}  # in the statistics, by the last discharge
         self._shelf: tuple[Cache, str] | None = None
 
     def keep_answers(self, cache: Cache, key: str) -> None:
@@ -78,7 +79,9 @@ class Follower:
         assumed.update(self._claim_of[fact] for fact in self._deferred & self._known)
         proved = self._shown(self._known)
         cached = sum(self._plan.kept[claim] in self._from_the_cache for claim in proved)
-        self._statistics.update(obligations=len(proved), cached=cached, solved=len(proved) - cached)
+        self._statistics.subtract(self._counted)
+        self._counted = {"obligations": len(proved), "cached": cached, "solved": len(proved) - cached}
+        self._statistics.update(self._counted)
         return Discharge(proved, assumed)
 
     def shown_so_far(self) -> set[int]:

@@ -96,6 +96,7 @@ class Summaries:
         showing = routes.of_signal(signal, lambda route, leg: route.shows[leg])
         cancelled = routes.of_signal(signal, lambda route, leg: FALSE if leg else route.cancelled)
         self.invariants.append((section, when(self.now.proceed[signal]).then(showing.formula)))
+        summary.opened.add(routes.after(self.now.proceed[signal]).literal >> 1)  # A lamp may fail.
         self.always(section, showing, *(routes.at(run).cleared for run in first))
         self.always(section, cancelled, *(routes.at(run).cancelled for run in first))
         committed, passed = self.detection.moved.committed[signal], self.detection.rose(section)
