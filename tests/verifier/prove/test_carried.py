@@ -14,9 +14,13 @@ from tests.stations import correct_station
 from verifier.check.run import check
 from verifier.design.mutations import mutations
 from verifier.options import Options
+from verifier.prove import Proved, Refuted, decide
 from verifier.prove.induction import ledger
+from verifier.prove.induction.outlined.follower import Plan, Planner
 from verifier.prove.lemmas import order
 from verifier.prove.outline import planner
+from verifier.system.graph import FALSE, Goal, System
+from verifier.system.outline import Outline, Step
 
 ROW = "from HW1 to E1 {"
 TEXT = throat(3)
@@ -82,6 +86,31 @@ def test_a_mistake_gets_the_same_verdict_as_with_no_cache(seed):
         check(station, options, thorough=False)
         for mistaken in (mistake.applied(station) for mistake in rng.sample(every, min(3, len(every)))):
             assert check(mistaken, options, thorough=False).verdict == check(mistaken, thorough=False).verdict
+
+
+def test_two_claims_that_an_edit_makes_one_do_not_prove_each_other(tmp_path):
+    """The outline leaves the goal to the ordinary proof, and shows from it a lemma that has one more bit."""
+
+    def outcome(*, edited):
+        system = System()
+        pressed, bad, guard = system.input("pressed"), system.latch("bad"), system.latch("guard")
+        spare = FALSE if edited else system.latch("spare")
+        system.update(bad, pressed if edited else system.both(pressed, guard))
+        system.goals.append(Goal("safe", "", bad ^ 1))
+        clauses, free = [(bad ^ 1,), (bad ^ 1, spare)], {system.next[bad >> 1] >> 1}
+
+        def plan(claims, lemmas):
+            claims.add([*clauses, (guard ^ 1,)])
+            facts = [tuple(map(system.prime, clause)) for clause in clauses]
+            kept = {claims.number(clause): fact for fact, clause in reversed(list(enumerate(clauses)))}
+            return Plan(
+                Outline(facts, [Step([], [0], free), Step([0], [1], free)]), [range(2)], {}, kept, (), lambda _: ()
+            )
+
+        marked = Planner(plan, lambda: {"next": system.next[bad >> 1]})
+        return type(decide(system, [], Options(cache=tmp_path, engine="pdr"), name="s", planner=marked))
+
+    assert (outcome(edited=False), outcome(edited=True)) == (Proved, Refuted)
 
 
 def test_its_certificate_rechecks_by_its_outline(run, monkeypatch):

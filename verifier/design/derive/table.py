@@ -28,6 +28,7 @@ from verifier.explain.requirements import Guard, Needs
 
 APPROACH_TIME = Fraction(120)
 STANDING_TIME = Fraction(60)
+NO_REMEDY = "no table can prevent that without another section"
 ATTEMPTS = 8  # paths tried into any one joint, in search of one that is safe
 
 
@@ -110,9 +111,7 @@ class _Draft:
             route = row.route
             if route.name in named:
                 instead = self._longer(joins.onward(row)) or self._longer(joins.from_the_rear(row))
-                remedy = (
-                    f"use {' or '.join(instead)}" if instead else "no table can prevent that without another section"
-                )
+                remedy = f"tried in its place: {', '.join(instead)}" if instead else NO_REMEDY
                 self._omit(route, f"{why_unsafe(route)}; {remedy}")
             elif opposed_on_its_platform(track, row, rows):
                 self._omit(route, "the train that is on its platform can free it, and let in another from the far end")

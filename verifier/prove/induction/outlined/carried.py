@@ -60,8 +60,10 @@ def carried_over(last: Followed, claims: Claims, landmarks: Mapping[str, int], s
     shown = {fact for _, facts, _ in last.steps for fact in facts}
     kept = [(fact, _kept(claims, images, fact, clause, on_move)) for fact, clause, on_move in last.kept]
     assumed = {claims.number(images.clause(clause)) for clause in last.held}
-    assumed.update(claim for fact, claim in kept if fact not in shown)
-    proved = _numbers(claim for fact, claim in kept if fact in shown)
+    deferred = {claim for fact, claim in kept if fact not in shown}
+    assumed |= deferred
+    # Two claims may have become one, which must not be shown from its own step.
+    proved = _numbers({claim for fact, claim in kept if fact in shown} - deferred)
     if None in assumed or len(claims.alive - proved) > last.left:
         return None
     outline = Outline(images, [Step(given, facts, _Free(images, opened)) for given, facts, opened in last.steps])
@@ -73,7 +75,7 @@ def carried_over(last: Followed, claims: Claims, landmarks: Mapping[str, int], s
             return None
     shown_again = {fact for number in again for fact in outline.steps[number].shown}
     solved = _numbers(claim for fact, claim in kept if fact in shown_again)
-    return Carried(Discharge(proved, _numbers(assumed)), outline, len(solved))
+    return Carried(Discharge(proved, _numbers(assumed)), outline, len(solved & proved))
 
 
 def _kept(claims: Claims, images: "_Images", fact: int, clause: Clause, on_move: bool) -> int | None:
