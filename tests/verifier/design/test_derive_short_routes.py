@@ -55,10 +55,10 @@ def with_all_faults(text):
 @pytest.mark.parametrize(
     ("text", "routes", "remedy"),
     [
-        (SIGNALS_BEYOND, {"A-Main", "A-Branch", "B-Main", "C-Branch"}, "in its place: A-Main"),
-        (SIGNAL_IN_REAR, {"Z-A", "Z-Main", "A-Branch"}, "in its place: Z-Main"),
+        (SIGNALS_BEYOND, {"A-Main", "A-Branch", "B-Main", "C-Branch"}, "tried in its place: A-Main"),
+        (SIGNAL_IN_REAR, {"Z-A", "Z-Main", "A-Branch"}, "tried in its place: Z-Main"),
         (NO_OTHER_SIGNAL, {"A-Branch"}, "no table can prevent that without another section"),
-        (FOULED, {"A-TB", "B-TB", "C-TE"}, "in its place: A-TB"),
+        (FOULED, {"A-TB", "B-TB", "C-TE"}, "tried in its place: A-TB"),
     ],
     ids=["onward", "from the rear", "neither", "found by the proof"],
 )
