@@ -6,6 +6,7 @@ from dataclasses import replace
 from dsl.station.model import RELAY_SUFFIX, Atom, Formula, Journey, Station, UserProperty
 
 LIT = ("proceed", "preliminary", "clear")  # outputs that show a main aspect
+PULSE_CAUGHT = "_PICKED"  # ends the name of a relay by which an NXSYS plant's switch obeys a pulse
 _AS_WRITTEN = re.compile(r"^[ \t]*order[ \t]+as[ \t]+written[ \t]*(#.*)?$", re.IGNORECASE | re.MULTILINE)
 
 

@@ -72,7 +72,8 @@ def _ties(source: Source, layout: Layout) -> dict[int, int]:
     """The switches whose control relays only repeat those of another, each with that one. So a slip is drawn."""
     ends, ties = layout.couples(), {}
     for switch in ends:
-        feeds = [coil.feed for name in (f"{switch}NWZ", f"{switch}RWZ") if (coil := source.coils.get(name))]
+        coils = [coil for name in (f"{switch}NWZ", f"{switch}RWZ") if (coil := source.coils.get(name))]
+        feeds = [coil.feed for coil in coils if coil.seconds is None]  # A timer starts its machine later.
         repeated = [parts_of(feed.name) for feed in feeds if isinstance(feed, Contact) and feed.front]
         leader = repeated[0][0] if repeated else switch
         if leader != switch and leader in ends and repeated == [(leader, "NWZ"), (leader, "RWZ")]:
@@ -181,6 +182,13 @@ def _of_the_plant(wiring: Wiring, place: Place) -> Iterator[NotJudged]:
         pairs = listed(f"{switch} with {leader}" for switch, leader in wiring.ties.items())
         message = f"a switch whose control only repeats another's is taken to be detected with it: {pairs}"
         yield NotJudged("assumed", message, "check that one machine works both", place)
+    if unheld := list(wiring.unheld()):
+        message = (
+            f"switch {_all_of(map(str, unheld))} is taken to turn back at a call that ends while it is still moving, "
+            "which the simulator ignores"
+        )
+        fix = "check that each control relay stays up until the switch is detected, or the other one picks"
+        yield NotJudged("assumed", message, fix, place)
     if wiring.keyless:
         message = (
             f"the relays do not read both keys of switch {listed(map(str, wiring.keyless))}, "

@@ -19,6 +19,7 @@ from dsl.logic.relays.circuit import (
     series,
 )
 from dsl.logic.relays.settle import settle
+from dsl.logic.wired import PULSE_CAUGHT
 from dsl.station.model import Joint, Wire
 from dsl.station.track import Track
 from dsl.text.diagnostics import NOWHERE, Place
@@ -35,6 +36,13 @@ _OF_ROUTES, _OF_SWITCHES = re.compile(r"XR|ZS|K|CLK|[NS]?KXL"), re.compile(r"[AB
 
 def back(name: str) -> Contact:
     return Contact(name, front=False)
+
+
+def _is_closed(network: Network, known: Mapping[str, bool]) -> bool:
+    """Whatever the relays do that are not known."""
+    if isinstance(network, Contact):
+        return known.get(network.name) == network.front
+    return (all if network.series else any)(_is_closed(part, known) for part in network.parts)
 
 
 class Wiring:
@@ -147,12 +155,22 @@ class Wiring:
         for switch in (switch for switch in self.layout.couples() if switch not in self.ties):  # Those go with another.
             for letter, other in ("NR", "RN"):
                 control, detected = f"{switch}{letter}WZ", self.relays[f"{switch}{other}WP"].feed
-                picked = parallel(Contact(control), Contact(f"{control}_PICKED"))
-                caught = self._add(f"{control}_PICKED", Relay(series(picked, Contact(LOADED), detected)))
+                picked = parallel(Contact(control), Contact(control + PULSE_CAUGHT))
+                caught = self._add(control + PULSE_CAUGHT, Relay(series(picked, Contact(LOADED), detected)))
                 self._refeed(f"{control}_CALL", picked)
                 assert isinstance(detected, Group)
                 no_pulse = parallel(Contact(control), back(caught.name))
                 self._refeed(f"{switch}{other}WP", series(*detected.parts, no_pulse))
+
+    def unheld(self) -> Iterator[int]:
+        """The switches with a control relay that something other than its opposite may drop."""
+        for switch in (switch for switch in self.layout.couples() if switch not in self.ties):
+            normal, reverse = f"{switch}NWZ", f"{switch}RWZ"
+            if any(
+                (coil := self.source.coils.get(own)) and not _is_closed(coil.feed, {own: True, other: False})
+                for own, other in ((normal, reverse), (reverse, normal))
+            ):
+                yield switch
 
     def _train_stops(self) -> None:
         self._remark = "Train stops. Each leaves its position at once, and takes some time to reach the other."

@@ -4,7 +4,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from dsl.logic.read.lower.analysis import sources
-from dsl.logic.wired import LIT, acts_as_written, approach_locked, aspect_wires, driven, unmodelled_properties
+from dsl.logic.wired import (
+    LIT,
+    PULSE_CAUGHT,
+    acts_as_written,
+    approach_locked,
+    aspect_wires,
+    driven,
+    unmodelled_properties,
+)
 from dsl.logic.wiring import Wiring, wiring
 from dsl.station.model import Route
 from dsl.station.paths import route_path
@@ -32,6 +40,9 @@ def of_logic(track: Track, place: Place) -> Iterator[NotJudged]:
             "check it by hand; or do without `order as written`, and `relays-settle` is judged",
             place,
         )
+        if "point" in track.station.faults and any(name.endswith(f"WZ{PULSE_CAUGHT}") for name in circuit.relays):
+            message = "while a switch has lost its detection, a pulse of its NWZ or RWZ is taken not to throw it"
+            yield NotJudged("assumed", message, "check by hand that neither can pick then, however briefly", place)
 
 
 def undriven(track: Track, place: Place) -> Iterator[NotJudged]:

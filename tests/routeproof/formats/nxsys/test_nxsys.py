@@ -110,6 +110,20 @@ def test_a_pulse_of_a_control_relay_throws_the_switch(tmp_path):
     assert routeproof.check(plant(tmp_path, text % "3LS")).verdict == "proved"
 
 
+def test_a_pulse_while_detection_is_lost_is_not_judged(run):
+    assert "lost its detection" in run("check", JUNCTION, "--faults", "point").out
+    assert "lost its detection" not in run("check", JUNCTION).out
+
+
+def test_a_switch_that_follows_another_through_timers_is_not_tied_to_it(tmp_path):
+    text = TEXT.replace("(ij 4 250 100)", "(switch stem 5 0 200 100) (ij 4 250 100)")
+    text += "(layout (path (switch reverse 5 0) (tc 102) (ij 8 250 50) (tc 105) (ij 9 350 50)))"
+    assert plant(tmp_path, text + "(relay 5NWZ 3NWZ) (relay 5RWZ 3RWZ)").couples
+    late = plant(tmp_path, text + "(timer 5NWZ 20 3NWZ) (timer 5RWZ 20 3RWZ)")
+    assert not late.couples
+    assert "no-derailment" in violated(routeproof.check(late))
+
+
 def test_a_main_signal_must_check_the_track_behind_a_dwarf(tmp_path):
     text = TEXT.replace("4 4 L (GYR)", "4 4 L (YR)")
     assert routeproof.check(plant(tmp_path, text)).verdict == "proved"
@@ -148,6 +162,7 @@ def test_an_import_is_the_same_plant_and_points_to_the_same_lines(run, tmp_path)
         ("(relay 9A 8T)", "nothing feeds relay 8T"),
         ("(relay 9A 0RAS !0BRGP)", "never told to release approach locking"),
         ("(defrmacro m 1 (relay 1A 1PB)) (m 2 3)", "macro M is given too many arguments"),
+        ("(relay 3NWZ 3NL 3LS)", "switch 3 is taken to turn back"),
         ("(relay 3NWZ 3NWZ) (relay 3RWZ 3RWZ)", "both keys of switch 3"),
         ("(layout (path (ij 8 300 50) (tc 105) (ij 9 300 120))) (relay 9A 105T)", "103T over 105T"),
         ("(layout (path (ij 8 300 50) (tc 102) (ij 9 300 120)))", "103T over 102T"),
