@@ -16,6 +16,7 @@ from dsl.logic.relays.circuit import conducts
 from dsl.logic.relays.settle import settle
 from tests.stations import violated
 from tests.verifier.model.test_encoding_against_simulator import compare
+from verifier.check.logic import provers
 from verifier.model.encode import encode
 from verifier.model.encode.logic import relays
 from verifier.system.formula import Builder, constant
@@ -149,6 +150,8 @@ def station(folder, text, clear="clear", green="green"):
 
 
 def test_random_circuits_that_are_proved_either_way_run_as_the_simulator_does(tmp_path, monkeypatch):
+    """With no closer look, so that the second proof is that of the quick encoding, which is the one compared."""
+    monkeypatch.setattr(provers, "followed_move_by_move", lambda station: None)
     agreed = 0
     for seed in range(20):
         text = random_circuit(random.Random(seed), timers=True) + "\nrelay green = r1 and a"
