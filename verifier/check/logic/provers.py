@@ -18,7 +18,8 @@ from verifier.model.events import Scenario
 from verifier.model.sim import Simulator
 from verifier.model.sim.passage import signals_worked
 from verifier.prove import Outcome, Proved, Refuted, Undecided, decide
-from verifier.prove.engines.mining import samples
+from verifier.prove.engines.sampling import samples
+from verifier.prove.induction.batches import in_lots
 from verifier.prove.lemmas import candidates
 from verifier.prove.lemmas.suspects import suspects
 from verifier.prove.plants import Plant
@@ -55,7 +56,9 @@ class ProgramProver:
     def decide(self, found: list[Finding]) -> Outcome:
         encoding, program = self.encoding, self.wiring.program
         system, name, near = encoding.system, self.simulator.station.name, suspects(encoding, found)
-        outcome = decide(system, candidates(encoding), self.clock.options, suspects=near, guessed=True, name=name)
+        outcome = decide(
+            system, candidates(encoding), self.clock.options, suspects=near, guessed=True, name=name, batcher=in_lots
+        )
         if isinstance(outcome, Refuted) and program.circuit and not program.written_out:
             # All orders are covered at once, and one in which a doubtful relay goes wrong has yet to be found.
             broken = failing(frames(system, outcome.trace), system.goals, len(outcome.trace.steps))

@@ -3,7 +3,7 @@
 Any division is sound; a good one is quick, and an edit moves no distant border.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from zlib import crc32
 
 from verifier.prove.claims import Claims
@@ -13,6 +13,7 @@ Batcher = Callable[[Claims, Sequence[Lemma]], dict[int, int]]  # one who knows a
 
 SIZE = 300  # claims around a centre. More, and each question is slower; fewer, and more is loaded twice at borders.
 RADIUS = 1  # in claims that share a latch. A dense station lies within it, and is best left whole.
+LOT = 800  # guesses
 
 
 def batches(claims: Claims) -> dict[int, int]:
@@ -61,3 +62,27 @@ def _centres(claims: Claims) -> Iterator[set[int]]:
             yield islands
             islands, population = set(), 0
     yield islands
+
+
+def in_lots(claims: Claims, _: Sequence[Lemma]) -> dict[int, int]:
+    """For guesses, of which many fail. Each failure costs a model of the whole slice, so these are smaller."""
+    if not any((batch_of := batches(claims)).values()):
+        return batch_of
+    supports, place = claims.supports, _walk(claims, reversed(_walk(claims, claims.readers)))
+    middles = {
+        claim: sum(map(place.__getitem__, supports[claim])) / len(supports[claim] or (0,)) for claim in claims.alive
+    }
+    return {claim: rank // LOT for rank, claim in enumerate(sorted(middles, key=middles.__getitem__))}
+
+
+def _walk(claims: Claims, starts: Iterable[int]) -> dict[int, int]:
+    """Latches and inputs, numbered outwards from the first of the starts. The last is at a far end."""
+    supports, readers = claims.supports, claims.readers
+    place: dict[int, int] = {}
+    for start in starts:
+        front = set() if start in place else {start}
+        while front:
+            place.update(zip(sorted(front), range(len(place), len(place) + len(front)), strict=True))
+            met = set[int]().union(*map(readers.__getitem__, front))
+            front = {leaf for claim in met for leaf in supports[claim] if leaf not in place}
+    return place
