@@ -1,6 +1,7 @@
 """What was proved before may save time, and may never change a verdict."""
 
 import random
+from collections import Counter
 
 import pytest
 
@@ -9,8 +10,10 @@ from bench.workloads import line
 from tests.stations import edited
 from tests.verifier.prove.systems import is_inductive, random_system, shortest_failure
 from verifier.options import Options
-from verifier.prove import Proved, decide
-from verifier.prove.induction import ledger
+from verifier.prove import Proved, Undecided, decide
+from verifier.prove.induction import ledger, slices
+from verifier.prove.solvers import sat
+from verifier.prove.solvers.meter import OUT_OF_TIME, LimitReached
 from verifier.system.graph import FALSE, Goal, System
 
 ROW = "TW1a, T1a\n"
@@ -84,3 +87,49 @@ def test_like_stations_are_solved_once_and_one_that_differs_is_not(monkeypatch):
     assert (result.verdict, len(solved) < result.statistics["slices"]) == ("proved", True)
     wrong = text.replace("lock   TW16a, TW16b, T16b", "lock   TW16a, TW16b")
     assert routeproof.check(routeproof.loads(wrong), engine="pdr").verdict == "violated"
+
+
+def with_time_for(questions, monkeypatch):
+    """Each solver of a slice runs out of time after so many."""
+
+    def new_solver(*arguments, **options):
+        solver, left = sat.new_solver(*arguments, **options), iter(range(questions))
+        solve = solver.solve
+
+        def while_there_is_time(assumptions):
+            if next(left, None) is None:
+                raise LimitReached(OUT_OF_TIME)
+            return solve(assumptions)
+
+        solver.solve = while_there_is_time
+        return solver
+
+    monkeypatch.setattr(slices, "new_solver", new_solver)
+
+
+@pytest.mark.parametrize(("jobs", "seeds"), [(1, 300), (2, 30)], ids=["here", "dealt out"])
+def test_a_slice_that_is_cut_short_again_and_again_ends_with_the_right_verdict(jobs, seeds, tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "WORTH_DIVIDING", 0)
+    with_time_for(1, monkeypatch)
+    resumed = Counter()
+    for seed in range(seeds):
+        system, lemmas = random_system(seed)
+        outcomes = (decide(system, lemmas, Options("pdr", jobs=jobs, cache=tmp_path)) for _ in range(200))
+        tries, outcome = next(pair for pair in enumerate(outcomes) if not isinstance(pair[1], Undecided))
+        assert isinstance(outcome, Proved) == (shortest_failure(system) is None)
+        assert not isinstance(outcome, Proved) or is_inductive(system, outcome.invariant)
+        resumed[isinstance(outcome, Proved)] += tries > 0
+    assert resumed[True] > 0 < resumed[False]
+
+
+@pytest.mark.parametrize("jobs", [1, 2])
+def test_a_station_that_is_one_slice_keeps_what_was_shown_of_it(jobs, tmp_path, monkeypatch):
+    monkeypatch.setattr(ledger, "WORTH_DIVIDING", 0)
+    station = routeproof.loads(edited("passing-loop"))
+    with monkeypatch.context() as hurried:
+        with_time_for(10, hurried)
+        first = routeproof.check(station, cache=tmp_path, jobs=jobs)
+    shown = first.statistics["claims"] - first.statistics["left"]
+    assert (first.verdict, shown) == ("unknown", 10 * jobs)
+    second = routeproof.check(station, cache=tmp_path, jobs=jobs)
+    assert (second.verdict, second.statistics["cached"]) == ("proved", shown)

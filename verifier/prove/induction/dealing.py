@@ -7,17 +7,17 @@ from verifier.prove.induction.slices import Task, at_most_one, solver_for
 
 
 class Share(NamedTuple):
-    """The questions of a task whose number leaves this remainder."""
+    """The questions of a task whose number leaves this remainder. All that the task has settled must follow."""
 
     task: Task
     remainder: int
     divisor: int
 
 
-def follows(share: Share) -> bool:
-    """Whether each question of the share follows from the slice and the questions before it.
+def reach(share: Share) -> int | None:
+    """How many questions are got through in the time, or None if one does not follow from the slice and those before.
 
-    Those of other shares are taken on trust, so an answer counts only if every share is true.
+    Those of other shares are taken on trust, so only what every share has got through is shown.
     """
     part, (solver, meter) = share.task.slice, solver_for(share.task, dense=True)
     gates = _Gates(part.gates.lists())
@@ -31,16 +31,19 @@ def follows(share: Share) -> bool:
         meter.spend()
         return solver.solve(broken) is False
 
-    solver.add([(-1,), *at_most_one(part.exclusive.lists(), len(part.gates.widths))])
-    for clause in part.assumed.lists():
-        assume(clause)
-    for number, question in enumerate(part.questions.lists()):
-        for hint in filter(holds, part.hints.lists() if number == part.lemmas[0] else ()):
-            assume(hint)
-        if number % share.divisor == share.remainder and not holds(question):
-            return False
-        assume(question)
-    return True
+    reached = settled = len(share.task.settled)
+    with meter.until_time_is_up():
+        solver.add([(-1,), *at_most_one(part.exclusive.lists(), len(part.gates.widths))])
+        for clause in part.assumed.lists():
+            assume(clause)
+        for number, question in enumerate(part.questions.lists()):
+            for hint in filter(holds, part.hints.lists() if number == part.lemmas[0] else ()):
+                assume(hint)
+            if number >= settled and number % share.divisor == share.remainder and not holds(question):
+                return None
+            assume(question)
+            reached = max(reached, number + 1)
+    return reached
 
 
 class _Gates:

@@ -16,13 +16,13 @@ from verifier.processes import Lost, Workers
 from verifier.prove.claims import Claims, Discharge
 from verifier.prove.induction.batches import batches
 from verifier.prove.induction.cache import Cache
-from verifier.prove.induction.dealing import Share, follows
+from verifier.prove.induction.dealing import Share, reach
 from verifier.prove.induction.last_proof import Earlier
 from verifier.prove.induction.outlined.carried import Followed, carried_over
 from verifier.prove.induction.outlined.follower import Follower, Plan, Planner
-from verifier.prove.induction.slices import Slice, Task, cut, solve
+from verifier.prove.induction.slices import Task, cut, solve
 from verifier.prove.outcomes import Proved, Undecided
-from verifier.prove.solvers.meter import LimitReached
+from verifier.prove.solvers.meter import OUT_OF_TIME, LimitReached, Meter
 from verifier.prove.solvers.unroll import YES, Unrolling
 from verifier.system.cones import true_at_the_start
 from verifier.system.graph import Clause, Goal, Trace
@@ -33,6 +33,7 @@ WORTH_DIVIDING = 20_000  # terms of gates in one slice
 MOST_SLICES, MOST_PROOFS, MOST_OUTLINES = 4096, 32, 8  # in the cache
 WORTH_KEEPING = 2000  # claims in a proof
 MOST_SHARES = 4  # each loads the whole slice, and learns for itself
+GRACE = 1  # seconds past the time limit, in which the shares of a slice may still say how far they got
 
 
 class Ledger:
@@ -196,7 +197,7 @@ class Ledger:
         """
         meter, solver, cache = self.claims.meter, self._options.solver, self._cache
         sent: deque[str] = deque()
-        waiting: dict[str, list[tuple[Sequence[int], set[int]]]] = {}
+        waiting: dict[str, list[tuple[Sequence[int], set[int], int]]] = {}
         answered: dict[str, bytes] = {}
         remembered: deque[tuple[list[int], set[int]]] = deque()
 
@@ -205,19 +206,23 @@ class Ledger:
                 part, assumed = cut(self.claims, batch, rings)
                 name = part.key(solver)
                 if name in answered:
-                    remembered.append(self._enter(batch, assumed, answered[name], "solved"))
-                elif name in waiting:
-                    waiting[name].append((batch, assumed))
-                elif cache and (answers := cache.get(name)) is not None and len(answers) == len(batch):
-                    remembered.append(self._enter(batch, assumed, answers, "cached"))
-                elif divide and self._all_follow(part):
-                    if cache:
-                        cache.put(name, b"\1" * len(batch))
-                    remembered.append(self._enter(batch, assumed, b"\1" * len(batch), "solved"))
-                else:
+                    remembered.append(self._enter(batch, assumed, answered[name], 0))
+                    continue
+                if name in waiting:
+                    waiting[name].append((batch, assumed, 0))
+                    continue
+                kept = (cache and cache.get(name)) or b""
+                kept = kept if len(kept) <= len(batch) else b""
+                task = Task(part, solver, meter.remaining(), settled=kept)
+                answers = kept if len(kept) == len(batch) else self._dealt_out(task) if divide else None
+                if answers is None:
                     sent.append(name)
-                    waiting[name] = [(batch, assumed)]
-                    yield Task(part, solver, meter.remaining())
+                    waiting[name] = [(batch, assumed, len(kept))]
+                    yield task._replace(seconds=meter.remaining())
+                    continue
+                if cache and answers != kept:
+                    cache.put(name, answers)
+                remembered.append(self._enter(batch, assumed, answers, len(kept)))
 
         for answers in workers.map(solve, tasks(), meter.spend):
             if isinstance(answers, Lost):
@@ -225,28 +230,34 @@ class Ledger:
             answered[name := sent.popleft()] = answers
             if cache:
                 cache.put(name, answers)
-            for batch, assumed in waiting.pop(name):
-                yield self._enter(batch, assumed, answers, "solved")
+            for batch, assumed, cached in waiting.pop(name):
+                yield self._enter(batch, assumed, answers, cached)
             while remembered:
                 yield remembered.popleft()
         yield from remembered
 
-    def _all_follow(self, part: Slice) -> bool:
-        """A dense station is one large slice, whose questions are dealt out among the workers. False shows nothing."""
-        jobs, meter = min(self._options.jobs, MOST_SHARES), self.claims.meter
-        if jobs == 1 or self._divided_in_vain or len(part.gates.literals) < WORTH_DIVIDING:
-            return False
-        task = Task(part, self._options.solver, meter.remaining())
-        for answer in self._workers.map(follows, [Share(task, n, jobs) for n in range(jobs)], meter.spend):
-            if answer is not True:
+    def _dealt_out(self, task: Task) -> bytes | None:
+        """A dense station is one large slice, whose questions are dealt out among the workers. None shows nothing."""
+        jobs = min(self._options.jobs, MOST_SHARES)
+        if jobs == 1 or self._divided_in_vain or 0 in task.settled or len(task.slice.gates.literals) < WORTH_DIVIDING:
+            return None
+        patience, reached = Meter(None if task.seconds is None else task.seconds + GRACE), []
+        for answer in self._workers.map(reach, [Share(task, n, jobs) for n in range(jobs)], patience.spend):
+            if not isinstance(answer, int):
                 self._workers.close()
                 self._divided_in_vain = True
-                return False
-        return True
+                return None
+            reached.append(answer)
+        return b"\1" * min(reached)
 
-    def _enter(self, batch: Sequence[int], assumed: set[int], answers: bytes, how: str) -> tuple[list[int], set[int]]:
-        self.statistics.update({"obligations": len(batch), how: len(batch), "slices": 1})
-        self.record(Discharge([claim for claim, answer in zip(batch, answers, strict=True) if answer == 1], assumed))
+    def _enter(
+        self, batch: Sequence[int], assumed: set[int], answers: bytes, cached: int
+    ) -> tuple[list[int], set[int]]:
+        """There are fewer answers than claims if the time ran out."""
+        self.statistics.update(obligations=len(answers), solved=len(answers) - cached, cached=cached, slices=1)
+        self.record(Discharge([claim for claim, answer in zip(batch, answers, strict=False) if answer == 1], assumed))
+        if len(answers) < len(batch):
+            raise LimitReached(OUT_OF_TIME)
         return [claim for claim, answer in zip(batch, answers, strict=True) if answer != 1], assumed
 
     def close(self) -> None:

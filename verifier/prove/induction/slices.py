@@ -6,7 +6,7 @@ A slice leaves out assumptions and nothing else, so what holds in a slice holds 
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from hashlib import sha256
-from itertools import accumulate, chain, islice, pairwise, repeat
+from itertools import accumulate, chain, compress, islice, pairwise, repeat
 from operator import neg
 from typing import NamedTuple
 
@@ -93,6 +93,7 @@ class Task(NamedTuple):
     solver: SolverName
     seconds: float | None
     version: str = VERSION
+    settled: bytes = b""  # the answers to its first questions, from a run that was cut short
 
 
 def solver_for(task: Task, *, dense: bool = False) -> tuple[Solver, Meter]:
@@ -103,37 +104,49 @@ def solver_for(task: Task, *, dense: bool = False) -> tuple[Solver, Meter]:
 
 
 def solve(task: Task) -> bytes:
-    """For each question, 1 if the solver has shown that it follows, and otherwise 0."""
+    """For each question, 1 if the solver has shown that it follows, and otherwise 0. Fewer, if the time runs out."""
     solver, meter = solver_for(task)
-    clauses = _clauses(task.slice)
-    while some := list(islice(clauses, 50_000)):
-        solver.add(some)
-        meter.spend()
-    questions = task.slice.questions.lists()
-    follows = bytearray(len(questions))
-    open_questions = list(reversed(range(len(questions))))
-    hints = task.slice.hints.lists()
-    while open_questions:
-        number = open_questions.pop()
+    answers = bytearray(task.settled)
+    with meter.until_time_is_up():
+        clauses = _clauses(task.slice)
+        while some := list(islice(clauses, 50_000)):
+            solver.add(some)
+            meter.spend()
+        for follows in _answers(task, solver):
+            answers.append(follows)
+    return bytes(answers)
+
+
+def _answers(task: Task, solver: Solver) -> Iterator[bool]:
+    """To the questions that are not settled, in order."""
+    questions, hints = task.slice.questions.lists(), task.slice.hints.lists()
+    solver.add(compress(questions, task.settled))
+    unsettled = range(len(task.settled), len(questions))
+    unrefuted = list(reversed(unsettled))
+    for number in unsettled:
+        if not unrefuted or unrefuted[-1] != number:
+            yield False
+            continue
+        question = questions[unrefuted.pop()]
         while hints and number >= task.slice.lemmas[0]:
             if solver.solve([-literal for literal in hints[0]]) is False:
                 solver.add(hints[:1])
             del hints[0]
-        if solver.solve([-literal for literal in questions[number]]) is False:
-            follows[number] = 1
-            solver.add((questions[number],))  # It follows, so it changes no answer, and it shortens later proofs.
+        if solver.solve([-literal for literal in question]) is False:
+            yield True
+            solver.add((question,))  # It follows, so it changes no answer, and it shortens later proofs.
+            continue
+        yield False
+        model = solver.model(len(task.slice.gates.widths))
+        if isinstance(model, list):  # A whole model, as literals, settles the other questions much sooner as a set.
+            refutes = set(model).isdisjoint
+            unrefuted = [other for other in unrefuted if not refutes(questions[other])]
         else:
-            model = solver.model(len(task.slice.gates.widths))
-            if isinstance(model, list):  # A whole model, as literals, settles the other questions much sooner as a set.
-                refutes = set(model).isdisjoint
-                open_questions = [other for other in open_questions if not refutes(questions[other])]
-                continue
-            open_questions = [
+            unrefuted = [
                 other
-                for other in open_questions
+                for other in unrefuted
                 if any((model[abs(literal) - 1] > 0) == (literal > 0) for literal in questions[other])
             ]
-    return bytes(follows)
 
 
 def _clauses(part: Slice) -> Iterator[Sequence[int]]:

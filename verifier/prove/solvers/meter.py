@@ -1,6 +1,8 @@
 """Two measures of cost: the clock, which can end a check, and a count of work, which shares it among the engines."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from time import monotonic
 
 OUT_OF_TIME = "the time limit was reached"
@@ -22,6 +24,15 @@ class Meter:
         self.work += work
         if monotonic() >= self.deadline:
             raise LimitReached(OUT_OF_TIME)
+
+    @contextmanager
+    def until_time_is_up(self) -> Iterator[None]:
+        """For work of which a part is worth having."""
+        try:
+            yield
+        except LimitReached as limit:
+            if str(limit) != OUT_OF_TIME:
+                raise
 
     def remaining(self) -> float | None:
         return None if self.timeout is None else self.deadline - monotonic()
