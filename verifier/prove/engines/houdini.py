@@ -4,14 +4,15 @@ A guess says that a condition implies a consequence, in every state that has bee
 that breaks a goal, or a guess that is needed, would be ruled out by it; and none is tried unless a proof has used it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from heapq import heapify, heappop, heappush
 from itertools import compress, islice
 from operator import eq, itemgetter
 
 from verifier.options import Progress, quiet
 from verifier.prove.solvers.meter import Meter
-from verifier.prove.solvers.unroll import Unrolling
+from verifier.prove.solvers.unroll import NO, Unrolling
 from verifier.system.cones import Graph
 from verifier.system.graph import FALSE, Clause, Goal, System
 
@@ -134,14 +135,30 @@ class Standing:
         return self.holds(guess)
 
 
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A system that can do all that the whole one can, and is smaller where a question does not look.
+
+    What is `known` is assumed throughout. With the goals among it, one that fails does not bring down others.
+    """
+
+    system: System
+    known: Sequence[Clause]
+    sees: Callable[[int], bool]  # whether a guess about this literal can be of use here
+    judges: Callable[[int], bool]  # whether enough is here to say what this literal can become
+
+
+Around = Callable[[Sequence[int]], Part]  # a part that judges all these literals
+
+
 class _Frame:
     """Reads the conditions that are true, and the consequences that are false, off a solver's model."""
 
-    def __init__(self, run: Unrolling, frame: int, standing: Standing) -> None:
-        self._conditions = standing.conditions
+    def __init__(self, run: Unrolling, frame: int, standing: Standing, matters: Callable[[int], bool]) -> None:
+        self._conditions = list(filter(matters, standing.conditions))
         self._wanted = [
-            *run.clause(frame, standing.conditions),
-            *(-v for v in run.clause(frame, standing.consequences)),
+            *run.clause(frame, self._conditions),
+            *(-run.at(frame, literal) if matters(literal) else NO for literal in standing.consequences),
         ]
         self._values = itemgetter(0, *(abs(literal) - 1 for literal in self._wanted))
 
@@ -150,28 +167,52 @@ class _Frame:
         return list(compress(self._conditions, found)), int.from_bytes(found[len(self._conditions) :], "little")
 
 
+class _Desk:
+    """The solver of one part, and the guesses that it assumes, each under a switch of its own."""
+
+    def __init__(self, part: Part, standing: Standing, excuse: int, meter: Meter) -> None:
+        self._sees, self._excuse = part.sees, excuse
+        self.run = run = Unrolling(Graph(part.system), "sat", meter, initial=False)
+        run.solver.add([run.clause(0, clause) for clause in part.known])
+        self.excused = run.at(0, excuse), run.at(1, excuse)
+        self.before, self.after = _Frame(run, 0, standing, part.sees), _Frame(run, 1, standing, part.judges)
+        self.assumed: dict[Guess, int] = {}
+        self.guess_of: dict[int, Guess] = {}
+        self._heard = 0
+
+    def catch_up(self, news: Sequence[tuple[Guess, bool]]) -> None:
+        for guess, stands in dict(news[self._heard :]).items():
+            if stands and guess not in self.assumed and all(map(self._sees, guess)):
+                self.assume(guess)
+            elif not stands and guess in self.assumed:
+                self.run.solver.add([(-self.assumed.pop(guess),)])
+        self._heard = len(news)
+
+    def assume(self, guess: Guess) -> None:
+        run = self.run
+        self.guess_of[switch := run.variable()] = guess
+        self.assumed[guess] = switch
+        run.solver.add([(-switch, *run.clause(0, (self._excuse, guess[0] ^ 1, guess[1])))])
+
+
 class Houdini:
-    """`known` and the goals are assumed throughout, so that one that fails does not bring down others.
+    """Nothing is guessed of a state in which `excuse` is true."""
 
-    Nothing is guessed of a state in which `excuse` is true.
-    """
-
-    def __init__(self, system: System, known: Iterable[Clause], excuse: int, meter: Meter) -> None:
-        self._excuse = excuse
-        self._run = run = Unrolling(Graph(system), "sat", meter, initial=False)
-        run.solver.add([run.clause(0, clause) for clause in known])
-        self._excused = run.at(0, excuse), run.at(1, excuse)
-        self._assumed: dict[Guess, int] = {}  # each under a switch of its own
-        self._guess_of: dict[int, Guess] = {}
+    def __init__(self, excuse: int, meter: Meter) -> None:
+        self._excuse, self._meter = excuse, meter
+        self._desks: dict[Part, _Desk] = {}
+        self._assumed: dict[int, dict[Guess, bool]] = {}  # by condition; each with whether a proof has used it
+        self._news: list[tuple[Guess, bool]] = []  # for the desks: a guess has come into use, or has been refuted
         self._uses: dict[Guess | Goal, list[Guess]] = {}  # of those that have been shown to follow
 
-    def failing(self, goals: Sequence[Goal], standing: Standing, progress: Progress = quiet) -> list[Goal]:
-        """The goals that do not follow, even from all the guesses that survive.
+    def failing(
+        self, goals: Sequence[Goal], standing: Standing, around: Around, progress: Progress = quiet
+    ) -> list[Goal]:
+        """The goals that do not follow, even from all the guesses that survive in the part `around` each.
 
         It may be asked again with more guesses, among which must be all the earlier ones, and keeps what it has shown.
         """
-        self._standing, self._dropped = standing, set[Guess]()
-        self._before, self._after = _Frame(self._run, 0, standing), _Frame(self._run, 1, standing)
+        self._standing, self._around, self._dropped = standing, around, set[Guess]()
         left, failing = list(goals), []
         while pending := self._unproved(left):
             while pending:
@@ -184,6 +225,7 @@ class Houdini:
                         failing.append(claim)
                     break
                 pending += self._uses[claim]
+        self._desks.clear()
         return failing
 
     def _unproved(self, goals: Sequence[Goal]) -> list[Guess | Goal]:
@@ -205,34 +247,42 @@ class Houdini:
         """The guesses that these goals rest on, directly or not."""
         return [(self._excuse, claim[0] ^ 1, claim[1]) for claim in self._behind(goals) if not isinstance(claim, Goal)]
 
+    def _desk_for(self, claim: Guess | Goal) -> _Desk:
+        part = self._around([claim.holds] if isinstance(claim, Goal) else claim)
+        if part not in self._desks:
+            self._desks[part] = _Desk(part, self._standing, self._excuse, self._meter)
+        self._desks[part].catch_up(self._news)
+        return self._desks[part]
+
     def _follows(self, claim: Guess | Goal) -> bool:
-        run = self._run
+        desk = self._desk_for(claim)
+        run = desk.run
         if isinstance(claim, Goal):
             broken = [-run.at(int(not claim.on_move), claim.holds)]
         else:
-            broken = [-self._excused[1], run.at(1, claim[0]), -run.at(1, claim[1])]
-        while run.solver.solve([*broken, *self._assumed.values()]):
+            broken = [-desk.excused[1], run.at(1, claim[0]), -run.at(1, claim[1])]
+        while run.solver.solve([*broken, *desk.assumed.values()]):
             model = run.solver.model(len(run.terms) - 1)
-            before, after = (model[abs(literal) - 1] != literal for literal in self._excused)
-            if before and (guesses := self._standing.against(*self._before.read(model))):
-                self._assume(guesses)
+            before, after = (model[abs(literal) - 1] != literal for literal in desk.excused)
+            if before and (guesses := self._standing.against(*desk.before.read(model))):
+                for guess in guesses:
+                    desk.assume(guess)
+                    self._assumed.setdefault(guess[0], {}).setdefault(guess, False)
                 continue
             if after:  # The state before has broken no guess, so those that this one breaks are not inductive.
-                self._standing.refute(*(state := self._after.read(model)))
-                self._drop_refuted(set(state[0]))
+                self._refute(*desk.after.read(model))
             return False
-        self._uses[claim] = [self._guess_of[switch] for switch in sorted(run.solver.core()) if switch in self._guess_of]
-        run.meter.spend(len(self._assumed))
+        self._uses[claim] = [desk.guess_of[switch] for switch in sorted(run.solver.core()) if switch in desk.guess_of]
+        for guess in self._uses[claim]:
+            if not self._assumed[guess[0]][guess]:
+                self._assumed[guess[0]][guess] = True
+                self._news.append((guess, True))
+        run.meter.spend(len(desk.assumed))
         return True
 
-    def _assume(self, guesses: Iterable[Guess]) -> None:
-        run = self._run
-        for guess in guesses:
-            self._guess_of[switch := run.variable()] = guess
-            self._assumed[guess] = switch
-            run.solver.add([(-switch, *run.clause(0, (self._excuse, guess[0] ^ 1, guess[1])))])
-
-    def _drop_refuted(self, conditions: set[int]) -> None:
-        for guess in [guess for guess in self._assumed if guess[0] in conditions and not self._standing.holds(guess)]:
+    def _refute(self, true: Sequence[int], false: int) -> None:
+        self._standing.refute(true, false)
+        for guess in [guess for one in true for guess in self._assumed.get(one, ()) if not self._standing.holds(guess)]:
+            del self._assumed[guess[0]][guess]
             self._dropped.add(guess)
-            self._run.solver.add([(-self._assumed.pop(guess),)])
+            self._news.append((guess, False))

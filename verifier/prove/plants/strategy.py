@@ -11,6 +11,7 @@ from verifier.model.encode import Encoding
 from verifier.options import Options
 from verifier.prove.engines.houdini import Houdini, Seen, Standing
 from verifier.prove.outcomes import Outcome, Proved, Refuted, Undecided
+from verifier.prove.plants.districts import Districts
 from verifier.prove.plants.guesses import Guesses
 from verifier.prove.plants.panels import panels_for
 from verifier.prove.plants.parts import parts_of
@@ -27,6 +28,7 @@ SAMPLES = 3  # runs that are tried in the simulator for one purpose, in one cycl
 DEPTHS, SHORT = (8, 12, 17, 24), 5  # of the search; and of a random run that is not worth shortening
 WORK = 3_000_000  # for one question of the search, at its first depth
 SEARCHED_AFTER = 1  # stage of guesses. The first two cost less than a search, and the last far more.
+REACH = (4, 7, None)  # of a district, in contacts, at each stage of guesses. The last has the whole plant.
 BUNDLE = 200  # clauses
 FEW_RELAYS = 40  # for which the general engines are worth a try
 Broken = Callable[[Trace], Iterable[str]]  # the properties that a run breaks in the simulator
@@ -149,9 +151,11 @@ class Plant:
         while True:
             known, wanted = [*self._guesses.certain(), *of_trains.values()], [*goals, *of_trains]
             assumed = [*known, *((goal.holds,) for goal in goals if not goal.on_move)]
-            houdini = Houdini(self._system, assumed, self._guesses.excuse, self._meter)
-            for stage, families in enumerate(accumulate(self._families)):
-                if not (failing := houdini.failing(wanted, Standing(families, self._seen), options.progress)):
+            likely = [*self._seen.literals, *(goal.holds for goal in wanted)]
+            houdini = Houdini(self._guesses.excuse, self._meter)
+            for stage, (families, reach) in enumerate(zip(accumulate(self._families), REACH, strict=True)):
+                around = Districts(self._encoding, assumed, reach, likely).around
+                if not (failing := houdini.failing(wanted, Standing(families, self._seen), around, options.progress)):
                     return self._by_the_ledger([*self._bundled(known), *houdini.needed(wanted)], engine="kind", depth=1)
                 unproved = [goal for goal in failing if goal not in of_trains]
                 places = (unproved[first : first + MOST_PLACES] for first in range(0, len(unproved), MOST_PLACES))
