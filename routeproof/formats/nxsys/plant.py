@@ -21,7 +21,7 @@ from routeproof.formats.nxsys.lisp import parts_of, refusal
 from routeproof.formats.nxsys.panel import Panel
 from routeproof.formats.nxsys.source import Loader, Source
 from routeproof.formats.nxsys.track import Layout
-from routeproof.formats.nxsys.wiring import COMMANDS, Wiring
+from routeproof.formats.nxsys.wiring import COMMANDS, NO_TIMER, Wiring
 
 POLICY = Policy(
     "NXSYS",
@@ -112,6 +112,7 @@ def _logic(wiring: Wiring, path: Path) -> Logic:
     earlier = as_wired()
     wiring.catch_pulses()
     wiring.share_timers()
+    wiring.part_lever_positions()
     return replace(as_wired(), earlier=earlier)
 
 
@@ -178,6 +179,12 @@ def _of_the_plant(wiring: Wiring, place: Place) -> Iterator[NotJudged]:
     if commands := [f"{words} ({name})" for name, words in COMMANDS.items() if name in wiring.read]:
         message = f"the simulator is never told to {listed(commands, 'or to')}: its panel has no such button"
         yield NotJudged("assumed", message, "`import` the plant, and make that relay an input", place)
+    if timed := [wire for wire in wiring.wires if wire.state == "approach timer" and wire.variable != NO_TIMER]:
+        message = (
+            "an approach timer is taken to run its whole time, and afresh whenever it is fed: the simulator can pick "
+            "it sooner, at the end of a run that was cut short, or at a signal's command to reset its approach"
+        )
+        yield NotJudged("assumed", message, "check that the real timers start afresh", timed[0].place)
     if wiring.ties:
         pairs = listed(f"{switch} with {leader}" for switch, leader in wiring.ties.items())
         message = f"a switch whose control only repeats another's is taken to be detected with it: {pairs}"

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
 from dsl.logic.relays.circuit import (
@@ -43,6 +43,12 @@ def _is_closed(network: Network, known: Mapping[str, bool]) -> bool:
     if isinstance(network, Contact):
         return known.get(network.name) == network.front
     return (all if network.series else any)(_is_closed(part, known) for part in network.parts)
+
+
+def _with_contacts(network: Network, instead: Callable[[Contact], Network]) -> Network:
+    if isinstance(network, Contact):
+        return instead(network)
+    return Group(network.series, tuple(_with_contacts(part, instead) for part in network.parts))
 
 
 class Wiring:
@@ -161,6 +167,22 @@ class Wiring:
                 assert isinstance(detected, Group)
                 no_pulse = parallel(Contact(control), back(caught.name))
                 self._refeed(f"{switch}{other}WP", series(*detected.parts, no_pulse))
+
+    def part_lever_positions(self) -> None:
+        """A traffic lever never lies both ways. Where both its inputs are true, it is taken to lie normal."""
+        normal = {
+            f"{lever}RL": f"{lever}NL"
+            for lever in self.layout.panel.traffic_levers
+            if self.inputs.keys() >= {f"{lever}NL", f"{lever}RL"} and lever not in self.layout.couples()
+        }
+
+        def parted(contact: Contact) -> Network:
+            if contact.name not in normal:
+                return contact
+            return Group(contact.front, (contact, Contact(normal[contact.name], front=not contact.front)))
+
+        for name, relay in self.relays.items() if normal else ():
+            self._refeed(name, _with_contacts(relay.feed, parted))
 
     def unheld(self) -> Iterator[int]:
         """The switches with a control relay that something other than its opposite may drop."""

@@ -115,6 +115,24 @@ def test_a_pulse_while_detection_is_lost_is_not_judged(run):
     assert "lost its detection" not in run("check", JUNCTION).out
 
 
+@pytest.mark.parametrize(
+    ("contacts", "verdict"),
+    [("7NL 7RL", "proved"), ("7NL !7RL", "violated"), ("!7NL 7RL", "violated"), ("!7NL !7RL", "violated")],
+)
+def test_a_traffic_lever_lies_one_way_or_neither(tmp_path, contacts, verdict):
+    text = TEXT + f"(layout (trafficlever 1 7 0 0 0)) (relay 4H {contacts})"
+    assert routeproof.check(plant(tmp_path, text)).verdict == verdict
+
+
+def test_both_keys_of_a_switch_may_be_turned_at_once(tmp_path):
+    assert routeproof.check(plant(tmp_path, TEXT + "(relay 4H 3NL 3RL)")).verdict == "violated"
+
+
+def test_that_the_simulator_can_cut_a_timer_short_is_said_where_one_is_relied_on(tmp_path):
+    assert "command to reset its approach" in unjudged(plant(tmp_path, TEXT))
+    assert "approach timer" not in unjudged(plant(tmp_path, TEXT.replace("(timer 1U 30", "(timer 1W 30")))
+
+
 def test_a_switch_that_follows_another_through_timers_is_not_tied_to_it(tmp_path):
     text = TEXT.replace("(ij 4 250 100)", "(switch stem 5 0 200 100) (ij 4 250 100)")
     text += "(layout (path (switch reverse 5 0) (tc 102) (ij 8 250 50) (tc 105) (ij 9 350 50)))"
@@ -222,8 +240,8 @@ def test_what_is_refused_is_named_with_its_place(tmp_path, more, words):
 DIAMOND = """
 (layout (path (ij 1 0 100) (tc 101) (ij 2 100 100) (tc 105) (ij 3 200 100) (tc 103) (ij 4 300 100))
         (path (ij 5 0 0) (tc 106) (ij 6 100 50) (tc 105) (120 50) (180 150) (ij 7 200 150) (tc 107) (ij 8 300 150))
-        (signal 2 R (GYR) nostop) (signal 6 R (GYR) nostop) (trafficlever 1 9 0 0 0))
-(relay 2H 9NL 105T 103T %s) (relay 6H 9RL 105T 107T %s)
+        (signal 2 R (GYR) nostop) (signal 6 R (GYR) nostop) (trafficlever 1 9 0 0 0) (trafficlever 2 8 0 0 0))
+(relay 2H 9NL 105T 103T %s) (relay 6H 8NL 105T 107T %s)
 """
 
 
@@ -233,7 +251,7 @@ def test_two_pieces_of_one_circuit_that_cross_are_a_diamond(tmp_path):
     assert station.drawing.spots["crossing", "X1"] == (150, 100)
     assert ((150, 100), (120, 50), (100, 50), (0, 0)) in station.drawing.courses.values()
     assert {"no-conflicting-routes", "no-collision"} <= violated(routeproof.check(station))
-    assert routeproof.check(plant(tmp_path, DIAMOND % ("!9RL", "!9NL"))).verdict == "proved"
+    assert routeproof.check(plant(tmp_path, DIAMOND % ("!8NL", "!9NL"))).verdict == "proved"
 
 
 @pytest.mark.parametrize("relay", ['4 0 0 0 0 "HV"', '4 0 0 0 0 "h"', '3 0 0 0 0 "RWZ"'])
