@@ -11,10 +11,13 @@ from verifier.system.formula import FALSE, TRUE, Formula, any_of, constant
 
 
 def flank_points_at_rest(owners: Owners) -> Guesses:
-    """A route's flank points have come to rest before it is used. That needs saying of those wanted both ways."""
+    """A route's flank points have come to rest before it is used.
+
+    That needs saying of those wanted both ways, and of those beyond them, which may for now have nothing to protect.
+    """
     by_point: dict[tuple[str, str], list[Formula]] = defaultdict(list)
     for run in _runs_with_flanks(owners):
-        for point in _points_wanted_both_ways(owners, run):
+        for point in _with_those_beyond(owners, _points_wanted_both_ways(owners, run)):
             holding = any_of(o.owns & o.state.holding_point(point) for o in owners.of(run) if _proves(o, point))
             by_point[run.section, point].append(_in_use(owners, run) & holding)
     for (section, point), uses in by_point.items():
@@ -105,6 +108,11 @@ def _points_wanted_both_ways(owners: Owners, run: Run) -> list[str]:
                 if not all(_always_holds(owner, point) == position for owner in owners.of(run)):
                     legs.append(Port("point", point, "toe"))
     return found
+
+
+def _with_those_beyond(owners: Owners, points: list[str]) -> list[str]:
+    beyond = (met.point for point in points for met in owners.layout.flanks.met(Port("point", point, "toe")).points)
+    return list(dict.fromkeys((*points, *beyond)))
 
 
 def _always_holds(owner: Owner, point: str) -> Position | None:

@@ -1,8 +1,8 @@
 """Facts about what lies beside the track that an overrun may take."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from verifier.model.encode.world.layout import JointNumber
+from verifier.model.encode.world.layout import JointNumber, Run
 from verifier.model.encode.world.scene import Scene
 from verifier.prove.lemmas.guess import Guesses, not_together
 from verifier.prove.lemmas.table.flanks import claimed_leaving_unlocked
@@ -48,16 +48,24 @@ def overruns_foul_nothing(owners: Owners) -> Guesses:
 
 
 def overruns_keep_off_flanks(owners: Owners) -> Guesses:
-    """No overrun can get into the flank of a train that its route has left on points.
-
-    That needs saying where overlaps are shared or reduced, for the one that is held may then not be the one owed.
-    """
+    """No overrun can get into the flank of a train on points, or of its claim."""
     now, layout = owners.now, owners.layout
-    needed = layout.station.flank and (layout.station.shared_overlaps or layout.reduced)
-    for run in dict.fromkeys(run for route in owners.states if needed for run in route.row.runs[-1:]):
+    for run in dict.fromkeys(_kept_from_overruns_by_no_lock(owners)) if layout.station.flank else ():
         entries = [entry for name in owners.in_the_flank_of(run) for entry in layout.entries[name]]
         standing = now.claims[run.entry] | (now.at[run.entry] & ~now.stray[run.section])
         yield run.section, not_together(standing, now.lie.open(run), _open_to_an_overrun(now, entries))
+
+
+def _kept_from_overruns_by_no_lock(owners: Owners) -> Iterator[Run]:
+    """Those that an overlap only checks to be clear.
+
+    Where overlaps are shared or reduced, the one that is held may not be the one owed: so the last of each route too.
+    """
+    layout = owners.layout
+    if layout.station.shared_overlaps or layout.reduced:
+        yield from (run for route in owners.states for run in route.row.runs[-1:])
+    checked = (name for route in owners.states for overlap in route.row.route.overlaps for name in overlap.clear)
+    yield from (owner.run for name in dict.fromkeys(checked) for owner in owners.of_section.get(name, ()))
 
 
 def _open_to_an_overrun(now: Scene, entries: Iterable[JointNumber]) -> Formula:
