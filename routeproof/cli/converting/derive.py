@@ -10,7 +10,7 @@ from routeproof.formats.ilk import ilk_text
 from routeproof.output.document import result_document
 from routeproof.output.terminal import say_result
 from routeproof.output.text import progress, say, say_json
-from verifier.design.derive.proved import derive_and_prove
+from verifier.design.derive.proved import derive_and_prove, of_no_use
 from verifier.design.derive.short import at_the_mercy_of_a_flicker
 
 WARNING = (
@@ -23,8 +23,9 @@ def run(arguments: Namespace) -> int:
     with on_the_clock(arguments):
         layout = station_of(arguments, track=True)
     with progress() as report:
-        result, omitted = derive_and_prove(layout, options_of(arguments, report), swing=arguments.swing)
+        result, omitted = derive_and_prove(layout, options_of(arguments, report), swing=arguments.swing, worked=True)
     notes = [f"no safe route {reason}" for reason in omitted]
+    notes += of_no_use(result)
     notes += at_the_mercy_of_a_flicker(result.station)
     station = replace(result.station, notes=(*result.station.notes, *notes))
     if result.verdict != "proved":

@@ -46,6 +46,23 @@ def test_derive_says_where_no_route_is_safe(run):
     ]
 
 
+def test_derive_says_which_of_its_routes_cannot_be_worked(run):
+    """G1-S1 needs T1 clear, for a train that could be left there; but that is where its own train waits."""
+    layout = """track buffer -- P1.b2
+track P1.a1 -- <G2 -- S2 -- open
+track P1.a2 -- G1> -- P2.toe
+track P1.b1 -- G3> -- <G4 -- S4 -- S5 -- buffer
+track P2.normal -- S1 -- buffer
+track P2.reverse -- S3 -- buffer
+point P2 in T2 secured normal
+crossing P1 in T1
+require flank"""
+    Path("s.ilk").write_text(layout)
+    notes = run("derive", "s.ilk", "-o", "d.ilk", "--format", "json").json["notes"]
+    assert (note := "route G1-S1 can never be set: section T1 is occupied [never-sets]") in notes
+    assert note in Path("d.ilk").read_text()
+
+
 @given(st.integers(0, 2**32))
 def test_what_derive_gives_for_any_layout_is_safe(seed):
     station = wild_station(seed)

@@ -41,6 +41,14 @@ track buffer -- TC -- C> -- TD -- TE -- buffer
 crossing X in TX
 section TD fouls X
 """
+# A-B locks only TB, and the overlap of Z-A reaches beyond that to the points.
+POINTS_IN_THE_OVERLAP_BEFORE = """
+track open -- TW -- Z> -- TZ -- TA -- A> -- TB -- B> -- P.toe
+track P.normal -- TM -- buffer
+track P.reverse -- TL -- buffer
+point P in TP
+require overlap 2 sections
+"""
 PLATFORM_BETWEEN_SIGNALS = """
 track open West -- TA -- A> -- <B -- TP1 -- TP2 -- C> -- <D -- TD -- open East
 platform 1 over TP1, TP2
@@ -70,6 +78,15 @@ def test_a_short_route_gives_way_to_a_longer_one(text, routes, remedy):
     assert omitted[0].endswith(
         f"shows occupied for a moment, it is freed in the face of a train that cannot stop; {remedy}"
     )
+
+
+def test_a_short_route_gives_way_if_the_flicker_would_free_the_points_of_the_overlap_before_it():
+    layout = with_all_faults(POINTS_IN_THE_OVERLAP_BEFORE)
+    unaware = derive(replace(layout, faults=frozenset())).station
+    assert routeproof.check(unaware, faults=["section"]).verdict == "violated"
+    derived = derive(layout).station
+    assert "A-B" in unaware.routes.keys() - derived.routes.keys()
+    assert routeproof.check(derived).verdict == "proved"
 
 
 def test_an_overlap_that_faces_a_short_route_locks_the_berth_of_its_train():

@@ -4,8 +4,11 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from dsl.station.model import Route, Station
+from dsl.station.track import Track
 from verifier.check.clock import Clock
+from verifier.check.grading import unusable_routes
 from verifier.check.run import check
+from verifier.check.vacuity import work_routes
 from verifier.design.derive.distances import sized
 from verifier.design.derive.short import is_short
 from verifier.design.derive.table import derive, without_table
@@ -15,11 +18,14 @@ from verifier.results import Result, Story
 MOST_DROPPED = 200
 
 
-def derive_and_prove(layout: Station, options: Options, *, swing: bool = False) -> tuple[Result, list[str]]:
+def derive_and_prove(
+    layout: Station, options: Options, *, swing: bool = False, worked: bool = False
+) -> tuple[Result, list[str]]:
     """The result for the derived station, and where the layout allows no safe route.
 
     A route that the proof finds unsafe is replaced if a flicker freed it, and otherwise dropped; and the rest is proved
-    again. With no table yet at the time limit, it raises `OutOfTime`.
+    again. With no table yet at the time limit, it raises `OutOfTime`. If the routes are to be `worked`, a proved
+    result says how far each could be.
     """
     clock, bare = Clock(options), replace(without_table(layout), routes=layout.routes)
     if len(bare.properties) < len(layout.properties):
@@ -47,7 +53,15 @@ def derive_and_prove(layout: Station, options: Options, *, swing: bool = False) 
             exposed = {name for kind, name in story.ending.elements if kind == "section"}
             worst = max(used, key=lambda route: not exposed.isdisjoint(route.lock))
             dropped[worst.name] = f"{worst.name}: with it, {story.ending.message}{_fault_in(story)}"
+    if worked and result.proof:
+        result = replace(result, exercises=tuple(work_routes(Track(result.station), clock, clock.progress)))
     return result, [*omitted, *dropped.values()]
+
+
+def of_no_use(result: Result) -> list[str]:
+    """A note for each route that is safe only in that it cannot be worked."""
+    found = unusable_routes(result.station, result.exercises, (), proved=True)
+    return [f"{finding.message} [{finding.code}]" for finding in found]
 
 
 def _freed_by_a_flicker(station: Station, route: Route, story: Story) -> bool:

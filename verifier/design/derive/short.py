@@ -29,7 +29,11 @@ def is_short(station: Station, route: Route) -> bool:
 
 
 def surely_unsafe(station: Station, routes: Collection[Route]) -> list[Route]:
-    """The short ones that hold something which can then be moved, or shut out a route that does not see their train."""
+    """The short ones that hold something which can then be moved, or shut out a route that does not see their train.
+
+    The flicker frees the overlap of the route before too, so the points of that count as theirs.
+    """
+    points_beyond = {route.exit.name for route in routes if any(overlap.points for overlap in route.overlaps)}
     over = defaultdict(list)
     for route in routes:
         for section in route.lock:
@@ -38,7 +42,7 @@ def surely_unsafe(station: Station, routes: Collection[Route]) -> list[Route]:
     def unsafe(route: Route) -> bool:
         others = (other for other in over[route.lock[0]] if route.entry not in other.signals)
         unaware = any(not _sees_the_train_at(other, route) for other in others)
-        return unaware or bool(route.points or route.flank_points or route.close)
+        return unaware or route.entry in points_beyond or bool(route.points or route.flank_points or route.close)
 
     return [route for route in routes if is_short(station, route) and unsafe(route)]
 
