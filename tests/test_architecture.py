@@ -74,6 +74,7 @@ def test_there_is_no_cycle_for_an_import_inside_a_function_to_hide():
         ("verifier.system", ("dsl",)),
         ("verifier.prove.engines", ("dsl.station", "verifier.model")),
         ("verifier.prove.induction", ("dsl.station", "verifier.model")),
+        ("verifier.prove.mending", ("dsl.station", "verifier.model")),
         ("verifier.prove.solvers", ("dsl.station", "verifier.model")),
     ],
 )

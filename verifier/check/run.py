@@ -33,6 +33,7 @@ from verifier.prove import Proved, Refuted, Undecided, decide
 from verifier.prove.lemmas import candidates
 from verifier.prove.lemmas.order import LARGE
 from verifier.prove.lemmas.suspects import dangerous_ones, suspects
+from verifier.prove.lemmas.terms import terms
 from verifier.prove.outcomes import Outcome
 from verifier.prove.outline import batcher_for, planner_for
 from verifier.prove.solvers.meter import OUT_OF_TIME
@@ -160,6 +161,7 @@ class _Check:
             name=station.name,
             planner=planner,
             batcher=batcher_for(encoding),
+            terms=partial(terms, encoding),
         )
 
     def _substance(

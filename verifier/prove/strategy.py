@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 
 from verifier.errors import InternalError
 from verifier.options import Options
@@ -16,12 +17,17 @@ from verifier.prove.induction.batches import Batcher
 from verifier.prove.induction.ledger import Ledger
 from verifier.prove.induction.outlined.follower import Planner
 from verifier.prove.outcomes import Outcome, Proved, Refuted, Undecided
+from verifier.prove.searches import Found, Searches
 from verifier.prove.solvers.meter import OUT_OF_TIME, LimitReached, Meter
 from verifier.prove.solvers.replay import confirm
 from verifier.system.graph import Clause, Goal, Lemma, System, Trace
 
+Terms = Callable[[], Iterable[int]]  # literals that read only latches, and are worth making guesses of
+
 DEPTH = 20  # for `bmc` and `kind`, unless the user gives one
 GLANCE = 60_000  # work for a first look near a failure
+HEAD_START = 8  # turns of the search before more is guessed. Most goals that fail by then are false.
+MENDINGS = 12  # rounds, each of which may drop lemmas that others rested on
 NOTHING = dict.fromkeys(("obligations", "solved", "cached", "lemmas"), 0)  # the statistics that every outcome has
 ROUNDS = 4  # of dropping failed lemmas unexamined
 
@@ -38,6 +44,7 @@ def decide(
     name: str | None = None,
     planner: Planner | None = None,
     batcher: Batcher | None = None,
+    terms: Terms | None = None,
 ) -> Outcome:
     """Prove all the goals together, or find a run that breaks one. They are the system's own unless others are named.
 
@@ -47,6 +54,7 @@ def decide(
     Lemmas that are merely `guessed` are weeded out to the last before any is examined.
     Under a `name`, the cache keeps the whole proof for the next system of that name.
     With a `planner`, the proof follows its outline as far as that goes. A `batcher` says which claims share a slice.
+    Where the lemmas fall short, `auto` makes more guesses out of the `terms` before it turns to PDR.
     """
     goals = system.goals if goals is None else goals
     statistics = Counter(NOTHING)
@@ -83,7 +91,8 @@ def decide(
                 trace = ledger.initiate()
                 if guessed and trace is None and options.engine != "bmc":
                     _weed_guesses(ledger)
-                trace = trace or ENGINES[options.engine](ledger, options)
+                engine = partial(_auto, terms=terms) if options.engine == "auto" else ENGINES[options.engine]
+                trace = trace or engine(ledger, options)
             finally:
                 ledger.close()
     except (LimitReached, OutOfTime) as limit:
@@ -162,32 +171,57 @@ def _without_failing_lemmas(ledger: Ledger, failing: list[int]) -> tuple[list[in
     return failing, dropped
 
 
-def _auto(ledger: Ledger, options: Options) -> Trace | None:
-    claims = ledger.claims
-    searching = options.engine == "auto"
+def _mended(ledger: Ledger, options: Options, failing: list[int], terms: list[int], searches: Searches) -> bool:
+    """Whether more guesses have finished the proof. If not, the claims are left as they were."""
+    from verifier.prove.mending.pairs import Mender  # Few proofs come to this.
+
+    claims, before = ledger.claims, set(ledger.claims.alive)
+    for _round in range(MENDINGS):
+        options.progress("guessing more lemmas", 0, 0)
+        if not Mender(claims, failing, terms, partial(searches.take_a_turn, GLANCE)).mend() or ledger.initiate():
+            break
+        failing, _ = _without_failing_lemmas(ledger, [claim for failed in ledger.sweep(exact=True) for claim in failed])
+        if not failing:
+            return True
+    claims.drop(claims.alive - before)
+    claims.add(claims.clauses[claim] for claim in sorted(before - claims.alive))
+    return False
+
+
+def _auto(ledger: Ledger, options: Options, terms: Terms | None = None) -> Trace | None:
+    claims, searches = ledger.claims, Searches()
     failing: list[int] = []
-    searches: list[LocalSearch] = []
-    for failed in ledger.sweep():
-        failing += failed
-        if searching:
-            searches.append(LocalSearch(claims, options.solver, failed))
-            if trace := searches[-1].run(GLANCE):
-                return trace
-    failing, seeds = _without_failing_lemmas(ledger, failing)
-    while failing and ledger.call_up_the_reserve(failing):
-        claims.add(seeds)
-        failing, seeds = _without_failing_lemmas(ledger, _failing(ledger))
-    work = GLANCE
+    try:
+        for failed in ledger.sweep():
+            failing += failed
+            if options.engine == "auto":
+                searches.begin(LocalSearch(claims, options.solver, failed), GLANCE)
+        failing, seeds = _without_failing_lemmas(ledger, failing)
+        while failing and ledger.call_up_the_reserve(failing):
+            claims.add(seeds)
+            failing, seeds = _without_failing_lemmas(ledger, _failing(ledger))
+        if failing and terms:
+            for _ in range(HEAD_START):
+                searches.take_a_turn(GLANCE)
+            if _mended(ledger, options, failing, list(terms()), searches):
+                return None
+        return _strengthen(ledger, options, failing, seeds, searches)
+    except Found as found:
+        return found.trace
+
+
+def _strengthen(
+    ledger: Ledger, options: Options, failing: list[int], seeds: list[Clause], searches: Searches
+) -> Trace | None:
+    claims = ledger.claims
     while failing:
         pdr = Pdr(claims, options.solver, failing, seeds)
         while pdr.invariant is None:
             options.progress("strengthening", pdr.depth, 0)
-            if trace := pdr.run(work if searches else math.inf):
+            if trace := pdr.run(GLANCE if options.engine == "auto" else math.inf):
                 return trace
-            if pdr.invariant is None and searches:
-                searches.append(searches.pop(0))
-                if trace := searches[-1].run(work / 2):
-                    return trace
+            if pdr.invariant is None:
+                searches.take_a_turn(GLANCE / 2)
         if pdr.false:
             claims.drop(pdr.false)
             seeds, failing = pdr.clauses(), _failing(ledger)
@@ -199,4 +233,4 @@ def _auto(ledger: Ledger, options: Options) -> Trace | None:
     return None
 
 
-ENGINES = {"auto": _auto, "bmc": _bmc, "kind": _kind, "pdr": _auto}
+ENGINES: dict[str, Callable[[Ledger, Options], Trace | None]] = {"bmc": _bmc, "kind": _kind, "pdr": _auto}

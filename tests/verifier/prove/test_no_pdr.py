@@ -1,6 +1,7 @@
 """A correct table never depends on PDR for want of a lemma."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -10,11 +11,13 @@ import routeproof
 from tests.principled import OF_THE_LAYOUT, OF_THE_TABLE, principled_station, station_using
 from tests.stations import edited, model
 from tests.test_models import PROVED
+from tests.verifier.prove.test_mending import checked
 from verifier.design.derive import derive
+from verifier.design.derive.proved import derive_and_prove
 from verifier.model.encode import encode
 from verifier.model.faults import with_faults
 from verifier.options import Options
-from verifier.prove import Proved, Refuted, decide
+from verifier.prove import Proved, decide
 from verifier.prove.lemmas import candidates
 
 FAULTS = ["section", "point", "lamp", "power"]
@@ -27,9 +30,10 @@ def by_induction(station):
     return isinstance(decide(encoding.system, candidates(encoding), Options(engine="kind", depth=1)), Proved)
 
 
-def unsafe(station):
-    encoding = encode(station)
-    return isinstance(decide(encoding.system, candidates(encoding), Options()), Refuted)
+def needs_pdr(station):
+    """In a check as a user makes it, of a station that is not found unsafe."""
+    result, stages = checked(station)
+    return "strengthening" in stages and result.verdict != "violated"
 
 
 @pytest.mark.parametrize("path", PROVED, ids=lambda path: path.stem)
@@ -87,19 +91,47 @@ def test_every_lemma_holds_of_a_call_on_route_that_starts_on_its_platform():
 @pytest.mark.parametrize("fault", FAULTS)
 @settings(max_examples=settings().max_examples // 4)
 @given(seed=st.integers(0, 2**32))
-def test_a_derived_table_with_overlaps_and_flanks_survives_a_fault_by_induction(fault, seed):
+def test_a_derived_table_with_overlaps_and_flanks_survives_a_fault_without_pdr(fault, seed):
     rng = random.Random(seed)
     more = rng.sample(["swing", "warning", "trailing", "platforms", "cancelling", "via"], 1)
     station = station_using(seed, ["overlap", "flank", *more], 2, faults=[fault])
-    assert by_induction(station) or unsafe(station)
+    assert not needs_pdr(station)
 
 
 @given(st.integers(0, 2**32))
-def test_any_mixture_of_principles_and_faults_is_proved_by_induction_or_is_unsafe(seed):
+def test_any_mixture_of_principles_and_faults_is_proved_without_pdr_or_is_unsafe(seed):
     rng = random.Random(seed)
     principles = [name for name in PRINCIPLES if rng.random() < (0.7 if name in ("overlap", "flank") else 0.25)]
     station = with_faults(principled_station(rng, principles, rng.randint(1, 3)), rng.sample(FAULTS, rng.randint(0, 2)))
-    assert by_induction(station) or unsafe(station)
+    assert not needs_pdr(station)
+
+
+@given(st.integers(0, 2**32))
+def test_what_derive_hands_over_is_proved_without_pdr_under_any_faults(seed):
+    rng = random.Random(seed)
+    principles = [name for name in (*OF_THE_LAYOUT, "platforms") if rng.random() < 0.4]
+    layout = principled_station(rng, ["overlap", *principles], 2, rng.sample(FAULTS, rng.randint(1, 4)))
+    assert not needs_pdr(derive_and_prove(layout, Options(), swing="swing" in principles)[0].station)
+
+
+OVERLAP_CHECKS_A_CROSSOVER = """track open -- T0 -- A> -- T1 -- T2 -- B> -- P.toe
+track P.normal -- Q.normal
+track Q.toe -- T5 -- buffer
+track P.reverse -- X.a1
+track X.b1 -- T6 -- buffer
+track Q.reverse -- X.a2
+track X.b2 -- buffer
+point P in T3
+point Q in T4
+crossing X in TX
+require overlap 2 sections
+require flank"""
+
+
+def test_induction_is_enough_where_an_overlap_only_checks_the_track_that_it_would_flank():
+    station = derive(routeproof.loads(OVERLAP_CHECKS_A_CROSSOVER)).station
+    assert ("T4",) in [overlap.clear for overlap in station.routes["A-B"].overlaps]
+    assert by_induction(station)
 
 
 def test_a_derived_row_waits_for_a_route_that_would_meet_its_condition():
@@ -108,3 +140,10 @@ def test_a_derived_row_waits_for_a_route_that_would_meet_its_condition():
     station = derive(routeproof.loads(edited("conditional-fouling", *inwards).split("route ")[0])).station
     assert station.routes["A-East"].conditions_on("conflicts", "Y-B")
     assert by_induction(with_faults(station, ["point"]))
+
+
+def test_induction_is_enough_for_a_flank_point_beyond_one_that_is_wanted_both_ways():
+    station = derive(replace(routeproof.load(model("basaksehir")), flank=True, properties={})).station
+    route = replace(station.routes["IS-S18-IS-S10"], conflicts=())
+    assert ("08", "reverse") in route.flank_points
+    assert by_induction(replace(station, routes={route.name: route}))

@@ -101,9 +101,9 @@ def test_a_watch_that_is_not_kept_is_dropped(monkeypatch):
     assert (result.verdict, result.statistics["lemmas"] < check(station).statistics["lemmas"]) == ("proved", True)
 
 
-def test_lemmas_in_reserve_are_called_up_before_pdr(monkeypatch):
+def test_lemmas_in_reserve_are_called_up_before_more_is_guessed(monkeypatch):
     monkeypatch.setattr(planner, "IN_RESERVE", ("heads_have_routes",))
-    monkeypatch.setattr(strategy, "Pdr", None)
+    monkeypatch.setattr(strategy, "_mended", None)
     station = routeproof.loads(edited("conditional-flank"))
     assert check(station).verdict == "proved"
     monkeypatch.setattr(Ledger, "call_up_the_reserve", lambda self, failing: False)
