@@ -1,10 +1,12 @@
 """Random runs, and the guesses that are made from them."""
 
 import random
+from pathlib import Path
 
 from hypothesis import given
 from hypothesis import strategies as st
 
+from bench.workloads import throat
 from tests.verifier.prove.systems import initial_states, random_system, successors
 from verifier.options import Options
 from verifier.prove import Proved, Refuted, decide
@@ -85,3 +87,34 @@ def test_lots_hold_every_claim_and_keep_neighbours_together():
     along = [lots[claim] for claim in sorted(claims.alive)]
     assert set(along) == {0, 1, 2}
     assert along in (sorted(along), sorted(along, reverse=True))
+
+
+def test_a_late_literal_is_counted_in_the_state_after_its_step():
+    system = System()
+    pressed, lamp = system.input("press"), system.latch("lamp")
+    system.update(lamp, pressed)
+    true, states = samples(system, [lamp], late=[pressed])
+    assert true[pressed] == true[lamp] not in (0, states)
+
+
+def test_the_program_of_routes_over_many_points_needs_no_pdr(run):
+    Path("throat.ilk").write_text(throat(3))
+    assert run("export", "throat.ilk", "--to", "st", "-o", "throat.st").status == 0
+    assert run("check", "throat.st.ilk", "--engine", "kind", "--depth", 1).status == 0
+
+
+def test_a_fact_that_is_never_seen_is_accounted_for_by_its_occasion():
+    system = System()
+    a, b = system.latch("a"), system.latch("b")
+    buttons = [system.input("press a"), system.input("press b")]
+    pressed, luck = system.both(buttons[0] ^ 1, buttons[1] ^ 1) ^ 1, [system.input(f"luck {n}") for n in range(40)]
+    fact = system.latch("fact")
+    system.update(fact, system.all([pressed, *luck]))
+    for latch, button in zip((a, b), buttons, strict=True):
+        system.update(latch, system.both(button, system.all([a, b, fact]) ^ 1))
+
+    def covers(**occasions):
+        return [set(clause) for kind, clause in mine(system, [a, b], [fact], **occasions) if kind == "cover"]
+
+    assert {fact ^ 1, a, b} not in covers()
+    assert {fact ^ 1, a, b} in covers(occasions={fact: pressed})

@@ -1,59 +1,81 @@
-"""Lemmas for a program, whose meaning is not known: whatever seems always true in many random runs.
-
-Each literal's values in all the runs and cycles are the bits of one integer, so a guess is tested in one operation.
-"""
+"""Lemmas for a program, whose meaning is not known: whatever seems always true in many random runs."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import reduce
-from itertools import accumulate
-from operator import and_
+from collections.abc import Iterable, Iterator, Mapping
 
-from verifier.prove.engines.sampling import GLANCE, samples
+from verifier.prove.engines.sampling import samples
+from verifier.prove.engines.sightings import Sightings
 from verifier.system.cones import Graph, cone
 from verifier.system.graph import Clause, System
 
 SURPRISE = 5  # two literals that never meet are of interest only if chance would have made them meet this often
-OFTEN = 12  # times at a glance, from which it gives a fair idea of a literal
-MOST_NEIGHBOURS, WIDEST, COVERS = 400, 40, 3
+MOST_NEIGHBOURS = 2000
 
 
 def mine(
-    system: System, memory: Iterable[int], facts: Iterable[int] = (), *, all_pairs: bool = False
+    system: System,
+    memory: Iterable[int],
+    facts: Iterable[int] = (),
+    *,
+    all_pairs: bool = False,
+    occasions: Mapping[int, int] | None = None,
 ) -> Iterator[tuple[str, Clause]]:
-    """Guesses about a program's `memory` latches: alone, in pairs, and as what each of the world's `facts` implies."""
-    graph, facts = Graph(system), [fact for fact in dict.fromkeys(facts) if fact > 1]
+    """Guesses about a program's `memory` latches: alone, in pairs, and as what each of the world's `facts` implies.
+
+    A fact that is seldom seen may have an occasion: a kind of step, far commoner, that could have brought it about.
+    """
+    graph, facts, occasions = Graph(system), [fact for fact in dict.fromkeys(facts) if fact > 1], occasions or {}
     # Of the latches that never change, only those that are facts themselves (a standing vehicle) make neighbours.
     reads = _reads(system, system.next.keys() - (graph.frozen - {fact >> 1 for fact in facts}))
     read = cone(system, (goal.holds for goal in system.goals)).union(*reads.values())
     ours = [latch for latch in memory if latch >> 1 in read]
-    near, seen = _neighbours(reads, ours), _Seen(system, [*ours, *facts])
+    near, seen = _neighbours(reads, ours), Sightings(*samples(system, (*ours, *facts), late=occasions.values()))
     yield from (("constant", (latch ^ (not seen.counts[latch]),)) for latch in ours if not seen.varies(latch))
     by_leaf: dict[int, list[int]] = defaultdict(list)
     for fact in facts:
         for leaf in graph.support([fact]):
             by_leaf[leaf].append(fact)
-    around: dict[int, list[int]] = defaultdict(list)
     varying = list(filter(seen.varies, ours))
     own, implies = set(varying), defaultdict[int, set[int]](set)
+    around: dict[int, list[int]] = defaultdict(list)  # the latches that might account for a fact, or another latch
     for latch in varying:
-        others = {2 * node for node in near[latch >> 1]} & own if not all_pairs else own
+        others = own if all_pairs else {2 * node for node in near[latch >> 1]} & own
         about = sorted({fact for node in near[latch >> 1] for fact in by_leaf[node]})
         for fact in about:
             around[fact].append(latch)
         around[latch] = sorted(others - {latch})
         # A fact that is seldom seen still needs its reason.
         yield from (("pair", (fact ^ 1, latch)) for fact in seen.apart(latch ^ 1, about))
-        partners = [*(other for other in others if other > latch), *about]
-        partners += [other ^ 1 for other in partners]
+        partners = _both_ways([*(other for other in others if other > latch), *about])
         for literal in (latch, latch ^ 1):
             for other in seen.apart(literal, partners, SURPRISE):
                 implies[literal].add(other ^ 1)
                 implies[other].add(literal ^ 1)
-    yield from (("pair", pair) for pair in _direct(implies, seen.counts))
+    pairs = list(_direct(implies, seen.counts))
+    for kin in _kins(varying, implies, seen.counts):  # They are compared however seldom they were seen.
+        literals = _both_ways(kin)
+        pairs += _direct({a: {b ^ 1 for b in seen.apart(a, literals)} - {a} for a in literals}, seen.counts)
+        around.update({latch: [other for other in kin if other != latch] for latch in kin if not all_pairs})
+    yield from (("pair", pair) for pair in dict.fromkeys(pairs))
     for fact, latches in around.items():
         candidates = [latch for latch in latches if latch ^ 1 not in implies.get(fact, ())]
         yield from (("cover", (fact ^ 1, *cover)) for cover in seen.covers(fact, candidates))
+        if fact in occasions and seen.counts[occasions[fact]]:
+            yield from (("cover", (fact ^ 1, *cover)) for cover in seen.covers(occasions[fact], latches))
+
+
+def _both_ways(literals: Iterable[int]) -> list[int]:
+    return [literal ^ sign for literal in literals for sign in (0, 1)]
+
+
+def _kins(latches: Iterable[int], implies: Mapping[int, set[int]], counts: Mapping[int, int]) -> list[list[int]]:
+    """Latches that are seldom up, and only while one of them is, as those of a route are."""
+    seldom = {latch for latch in latches if counts[latch] < counts[latch ^ 1]}
+    kins: dict[int, list[int]] = defaultdict(list)
+    for latch in sorted(seldom):
+        _, head = max((counts[other], other) for other in (latch, *seldom.intersection(implies.get(latch, ()))))
+        kins[head].append(latch)
+    return [kin for kin in kins.values() if len(kin) > 1]
 
 
 def _reads(system: System, among: set[int]) -> dict[int, frozenset[int]]:
@@ -90,59 +112,3 @@ def _direct(implies: Mapping[int, set[int]], counts: Mapping[int, int]) -> Itera
     for literal, implied in implies.items():
         direct = implied.difference(*(weaker.get(step, ()) for step in weaker[literal]))
         yield from ((literal ^ 1, other) for other in sorted(direct) if literal ^ 1 < other)
-
-
-class _Seen:
-    """What the runs showed of some literals and their negations. A glance at a few cycles settles most questions."""
-
-    def __init__(self, system: System, literals: Iterable[int]) -> None:
-        true, states = samples(system, literals)
-        self._total, counts = states.bit_count(), {literal: bits.bit_count() for literal, bits in true.items()}
-        self.counts = counts | {literal ^ 1: self._total - count for literal, count in counts.items()}
-        self._true = true | {literal ^ 1: bits ^ states for literal, bits in true.items()}
-        self._glance = {literal: bits & GLANCE for literal, bits in self._true.items()}
-        self._glimpses = {literal: bits.bit_count() for literal, bits in self._glance.items()}
-
-    def varies(self, literal: int) -> bool:
-        return 0 < self.counts[literal] < self._total
-
-    def apart(self, literal: int, others: Iterable[int], surprise: int = 0) -> list[int]:
-        """Those never true together with it, though chance would have made them so `surprise` times."""
-        true, glance, counts = self._true, self._glance, self.counts
-        always, briefly, enough = true[literal], glance[literal], surprise * self._total / counts[literal]
-        return [o for o in others if counts[o] >= enough and not briefly & glance[o] and not always & true[o]]
-
-    def covers(self, fact: int, latches: Sequence[int]) -> Iterator[Clause]:
-        """Latches of which one is true whenever the fact is, taking first those that most nearly imply it."""
-        true = self._true
-        if any(reduce(and_, (bits[latch ^ 1] for latch in latches), bits[fact]) for bits in (self._glance, true)):
-            return
-        ranked = sorted(latches, key=lambda latch: -self._share(latch, fact))
-        for _ in range(COVERS):
-            left, chosen = true[fact], []
-            for latch in ranked:
-                if left and (covered := left & true[latch]):
-                    left ^= covered
-                    chosen.append(latch)
-            if left or len(chosen) > WIDEST:
-                return
-            if len(needed := self._needed(fact, chosen)) > 1:
-                yield tuple(needed)
-            ranked = [latch for latch in ranked if latch not in needed]
-
-    def _share(self, latch: int, fact: int) -> float:
-        """Of the states in which the latch is true, those in which the fact is."""
-        often = min(self._glimpses[latch], self._glimpses[fact]) >= OFTEN
-        bits, counts = (self._glance, self._glimpses) if often else (self._true, self.counts)
-        return (bits[fact] & bits[latch]).bit_count() / counts[latch]
-
-    def _needed(self, fact: int, cover: list[int]) -> list[int]:
-        """The cover without each latch in turn that the others make up for."""
-        false = [self._true[latch ^ 1] for latch in cover]
-        beyond = list(accumulate(false[:0:-1], and_, initial=self._true[fact]))[::-1]
-        needed, left = [], self._true[fact]
-        for latch, bits, uncovered in zip(cover, false, beyond, strict=False):
-            if left & uncovered:
-                needed.append(latch)
-                left &= bits
-        return needed

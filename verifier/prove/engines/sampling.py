@@ -13,23 +13,33 @@ EVERYWHERE = (1 << RUNS) - 1
 STRIDE = 12  # Every so-manyth cycle comes first among the bits, so that the lowest are a fair sample of them all.
 GLANCE = (1 << CYCLES // STRIDE * RUNS) - 1
 WITH_VEHICLES = (1 << RUNS // 4) - 1  # a quarter of the runs
-SPELL = 16  # cycles for which the same buttons are in play
-RARE = ("input:", "enter:", "turn:", "fail:", "wrong:")
+SPARSE = EVERYWHERE >> RUNS // 2 << RUNS // 2  # half of them start with few trains, or no long route would be clear
+SPELL = 6  # cycles for which the same buttons are in play
+RARE = ("input:", "fail:", "wrong:")
 # Some runs are busy and some calm, and some let every button be pressed.
 CALM, CROWDED = (sum(1 << run for run in range(RUNS) if run % 8 in part) for part in ((0, 1, 2), (6, 7)))
 
 
 def samples(
-    system: System, literals: Iterable[int], cycles: int = CYCLES, *, until_seen: bool = False
+    system: System,
+    literals: Iterable[int],
+    cycles: int = CYCLES,
+    *,
+    late: Iterable[int] = (),
+    until_seen: bool = False,
 ) -> tuple[dict[int, int], int]:
     """For each literal, the states in which it is true; and all the states. A run counts until a goal fails in it.
 
+    A `late` literal is true of a step, and is counted in the state after it.
     With `until_seen`, the runs end as soon as each literal has been true.
     """
-    literals = list(dict.fromkeys(literals))
+    prompt = list(dict.fromkeys(literals))
+    literals = list(dict.fromkeys((*prompt, *late)))
+    held: Sequence[int] = [0] * (len(literals) - len(prompt))
     history, living, unseen = list[Sequence[int]](), list[int](), list(range(len(literals)))
     for values, alive in islice(_cycles(system, literals), cycles):
-        history.append(values)
+        history.append([*values[: len(prompt)], *held])
+        held = values[len(prompt) :]
         living.append(alive)
         if until_seen and not (unseen := [at for at in unseen if not values[at] & alive]):
             break
@@ -69,15 +79,17 @@ class _Chance:
         return self._rng.getrandbits(RUNS)
 
     def start(self) -> list[int]:
+        return self._one_of_each(
+            [self._at_start(self._system.names[n]) for n in self.starters], self._groups(self.starters)
+        )
+
+    def _at_start(self, name: str) -> int:
         """A standing vehicle shuts every route over it for good, so most runs have none and the rest have few."""
-        names, coin = self._system.names, self._coin
-        values = [
-            coin()
-            & (coin() | EVERYWHERE // 15)
-            & (coin() & WITH_VEHICLES if names[node].startswith("vehicle:") else EVERYWHERE)
-            for node in self.starters
-        ]
-        return self._one_of_each(values, self._groups(self.starters))
+        coin = self._coin
+        runs = coin() & (coin() | EVERYWHERE // 15)
+        if name.startswith("vehicle:"):
+            return runs & coin() & WITH_VEHICLES
+        return runs & (coin() & coin() | ~SPARSE) if name.startswith("train:") else runs
 
     def steps(self) -> Iterator[list[int]]:
         names, groups = [self._system.names[node] for node in self.inputs], self._groups(self.inputs)
@@ -89,10 +101,10 @@ class _Chance:
 
     def _in_play(self, name: str) -> int:
         """The runs in which an input is used for the next while. With all in play, no train would get anywhere."""
-        runs, coin = EVERYWHERE, self._coin
-        for _ in range(name.startswith(RARE) + name.startswith("enter:")):
-            runs &= (coin() & coin() & (coin() | ~CALM)) | (CROWDED & coin())
-        return runs
+        coin = self._coin
+        if name.startswith(RARE):
+            return (coin() & coin() & (coin() | ~CALM)) | (CROWDED & coin())
+        return coin() & coin() if name.startswith(("enter:", "turn:")) else EVERYWHERE
 
     def _groups(self, nodes: list[int]) -> list[list[int]]:
         """The exclusive groups, as places among these nodes."""

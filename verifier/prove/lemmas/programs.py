@@ -16,8 +16,17 @@ def mined(encoding: Encoding) -> Guesses:
         yield signal, when(committed).then(~now.proceed[signal])
         yield signal, when(committed).then(now.facing(signal))
     memory = [latch for name, latch in system.latches().items() if name.startswith(OF_A_PROGRAM)]
-    for subject, clause in mine(system, memory, [fact.literal for fact in _facts(encoding)]):
+    facts = [fact.literal for fact in _facts(encoding)]
+    occasions = {now.committed[signal].literal: _put_back(encoding, signal).literal for signal in now.committed}
+    for subject, clause in mine(system, memory, facts, occasions=occasions):
         yield subject, tuple(Formula(literal, system) for literal in clause)
+
+
+def _put_back(encoding: Encoding, signal: str) -> Formula:
+    """A step that would commit a train, were there one at the signal. The program cannot always know."""
+    system, proceed = encoding.system, encoding.world.now.proceed[signal]
+    passed = encoding.moves.crosses[encoding.world.layout.joint_of[signal]]
+    return proceed & ~Formula(system.prime(proceed.literal), system) & ~passed
 
 
 def _facts(encoding: Encoding) -> Iterator[Formula]:
