@@ -7,7 +7,10 @@ from dsl.text.not_judged import NotJudged
 from verifier.certificate.format import Certificate, fingerprint
 from verifier.certificate.format1 import RENEW
 
-BLIND = "this certificate takes a control relay that picks and drops within one scan to throw no switch"
+BLIND = (
+    "this certificate takes a control relay that picks and drops within one scan to throw no switch, "
+    "and any traffic lever to have left normal as the plant was loaded"
+)
 
 
 def as_certified(station: Station, certificate: Certificate) -> tuple[Station, list[NotJudged]]:

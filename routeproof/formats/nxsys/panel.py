@@ -54,7 +54,7 @@ class Panel:
         self.segments: list[Segment] = []
         self.switches: dict[str, Node] = {}
         self.masts: list[Mast] = []
-        self.controls: set[str] = set()  # the relays that exit lights, levers and knobs work
+        self.controls: set[str] = set()  # the relays that exit lights and panel switches work
         self.traffic_levers: list[int] = []
         self.unread: list[Item] = []
         self._joints: dict[int, Node] = {}
@@ -72,8 +72,7 @@ class Panel:
         elif form.head == "EXITLIGHT":
             self.controls.add(f"{form.at(1, 'a number').number}XPB")
         elif form.head == "TRAFFICLEVER":
-            self.traffic_levers.append(lever := form.at(2, "a number").number)
-            self.controls |= {f"{lever}NL", f"{lever}RL"}
+            self.traffic_levers.append(form.at(2, "a number").number)
         elif form.head == "PANELSWITCH":
             self.controls.add(f"{form.at(2, 'a number').number}{form.at(7, 'the letters of its relay').text.upper()}")
         else:

@@ -113,6 +113,7 @@ def _logic(wiring: Wiring, path: Path) -> Logic:
     wiring.catch_pulses()
     wiring.share_timers()
     wiring.part_lever_positions()
+    wiring.set_levers_last()
     return replace(as_wired(), earlier=earlier)
 
 
@@ -185,6 +186,12 @@ def _of_the_plant(wiring: Wiring, place: Place) -> Iterator[NotJudged]:
             "it sooner, at the end of a run that was cut short, or at a signal's command to reset its approach"
         )
         yield NotJudged("assumed", message, "check that the real timers start afresh", timed[0].place)
+    if sprung := [str(lever) for lever in wiring.parted if lever in wiring.source.tristate]:
+        message = (
+            f"traffic lever {_all_of(sprung)} is taken never to be turned both ways at once, "
+            "which the right mouse button can do in the simulator"
+        )
+        yield NotJudged("assumed", message, "check that the real lever cannot close both its contacts", place)
     if wiring.ties:
         pairs = listed(f"{switch} with {leader}" for switch, leader in wiring.ties.items())
         message = f"a switch whose control only repeats another's is taken to be detected with it: {pairs}"

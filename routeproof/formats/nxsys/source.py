@@ -35,6 +35,7 @@ class Source:
     coils: dict[str, Coil] = field(default_factory=dict)
     layout: list[Form] = field(default_factory=list)  # the items of the LAYOUT forms
     menu_buttons: set[str] = field(default_factory=set)
+    tristate: set[int] = field(default_factory=set)  # the traffic levers that spring back to the middle
     redefined: list[str] = field(default_factory=list)
     overfed: dict[str, Place] = field(default_factory=dict)  # macros that are given more arguments than they take
     unread: list[Item] = field(default_factory=list)
@@ -48,6 +49,7 @@ class Loader:
         self._macros: dict[str, tuple[int, Form]] = {}
         self._labels: dict[str, _Label] = {}
         self._files = self._expanded = self._contacts = self._deepest = 0
+        self._tristate = False
 
     def load(self, path: Path, chain: tuple[str, ...] = ()) -> None:
         text = self.source.texts[str(path)] = _text_of(path, self.source.notes)
@@ -89,8 +91,12 @@ class Loader:
             self._menu(form)
         elif form.head == "LAYOUT":
             self.source.layout += form.items[1:]
+            levers = (item for item in form.items[1:] if self._tristate and item.head == "TRAFFICLEVER")
+            self.source.tristate.update(lever.at(2, "a number").number for lever in levers)
         elif form.head == "ROUTE":
             self.source.title = form.at(1, "a title").text
+            # As in the simulator, its value is not looked at.
+            self._tristate = any(key.text == ":TRAFFIC-LEVERS-TRISTATE" for key in form.items[5:-1:2])
         elif form.head:
             self.source.unread.append(Item(form.head, form.place))
         else:

@@ -1,7 +1,7 @@
 """What the simulator does for a plant, as wires and a few more relays. Those that it adds have `_` in their names."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 
@@ -31,6 +31,7 @@ from routeproof.formats.nxsys.track import Layout
 LOADED, NEVER, NO_TIMER, RELEASE_ALL = "IS_LOADED", "NEVER_CLEAR", "NO_TIMER", "0RAS"
 COMMANDS = {RELEASE_ALL: "release approach locking", "0BRGP": "fake a loss of power to the red signal repeaters"}
 ANYWHERE = ("0CPB", "0AZ")  # cancel all signals, automatic working
+KEYS = ("NL", "RL")  # of a switch or a traffic lever
 _OF_ROUTES, _OF_SWITCHES = re.compile(r"XR|ZS|K|CLK|[NS]?KXL"), re.compile(r"[AB]?[NR][NS]|[NR]LP|[NR]WK")
 
 
@@ -67,7 +68,8 @@ class Wiring:
         self.fixed: list[str] = []  # at stop, for want of a relay
         self._switch_numbers = layout.couples().keys() - layout.sections.keys()
         self._remark = ""
-        self._at_load = {RELEASE_ALL}  # what is up as the simulator loads the plant
+        self._at_load: set[str] = set()  # what is up as the simulator loads the plant
+        self._loading: list[dict[str, int]] = []  # what it then does, in turn
         self._buttons()
         self._track_circuits()
         self._switches()
@@ -101,9 +103,19 @@ class Wiring:
 
     def _buttons(self) -> None:
         """To cancel a signal, the simulator knocks its PBS down."""
-        buttons = {*ANYWHERE, *self.layout.panel.controls, *self.source.menu_buttons}
-        buttons |= {f"{node.switch}{key}" for node in self.layout.panel.switches.values() for key in ("NL", "RL")}
-        levers = sorted({mast.lever for mast in self.layout.panel.masts} - {0})
+        panel = self.layout.panel
+        buttons = {*ANYWHERE, *panel.controls, *self.source.menu_buttons}
+        buttons |= {f"{node.switch}{key}" for node in panel.switches.values() for key in KEYS}
+        traffic = {lever: {f"{lever}{key}" for key in KEYS} for lever in panel.traffic_levers}
+        counts = Counter(panel.traffic_levers)
+        # Nothing but that one lever works the two relays of these, and the plant reads both.
+        self.parted = [
+            lever
+            for lever, keys in traffic.items()
+            if counts[lever] == 1 and keys <= self.read and keys.isdisjoint(buttons) and keys.isdisjoint(self.relays)
+        ]
+        buttons.update(*traffic.values())
+        levers = sorted({mast.lever for mast in panel.masts} - {0})
         buttons |= {f"{lever}{letters}" for lever in levers for letters in ("PB", "FL", "COPB", "VPB")}
         obeyed = self._obeyed()
         for name in sorted(buttons & (self.read | obeyed)):
@@ -116,7 +128,8 @@ class Wiring:
         for lever in levers:
             if stick := next((name for name in (f"{lever}PBS", f"{lever}BPBS") if name in self.relays), None):
                 self._refeed(stick, series(back(self._input(f"{lever}_CANCEL").name), self.relays[stick].feed))
-        self._at_load |= {f"{lever}NL" for lever in self.layout.panel.traffic_levers}
+        pulsed = [RELEASE_ALL, *(f"{lever}NL" for lever in traffic)]
+        self._loading += [dict.fromkeys(pulsed, 1), dict.fromkeys(pulsed, 0)]
 
     def _track_circuits(self) -> None:
         self._remark = "Track circuits that are in several pieces."
@@ -170,11 +183,7 @@ class Wiring:
 
     def part_lever_positions(self) -> None:
         """A traffic lever never lies both ways. Where both its inputs are true, it is taken to lie normal."""
-        normal = {
-            f"{lever}RL": f"{lever}NL"
-            for lever in self.layout.panel.traffic_levers
-            if self.inputs.keys() >= {f"{lever}NL", f"{lever}RL"} and lever not in self.layout.couples()
-        }
+        normal = {f"{lever}RL": f"{lever}NL" for lever in self.parted}
 
         def parted(contact: Contact) -> Network:
             if contact.name not in normal:
@@ -183,6 +192,12 @@ class Wiring:
 
         for name, relay in self.relays.items() if normal else ():
             self._refeed(name, _with_contacts(relay.feed, parted))
+
+    def set_levers_last(self) -> None:
+        """As it loads, the simulator puts the traffic levers normal last of all. Only a tristate one springs back."""
+        if normal := {f"{lever}NL": 1 for lever in self.layout.panel.traffic_levers}:
+            sprung = {f"{lever}NL": 0 for lever in self.source.tristate}
+            self._loading = [{RELEASE_ALL: 1}, {RELEASE_ALL: 0}, normal, sprung]
 
     def unheld(self) -> Iterator[int]:
         """The switches with a control relay that something other than its opposite may drop."""
@@ -294,14 +309,13 @@ class Wiring:
         )
 
     def _up_once_loaded(self) -> Iterator[str]:
-        """The simulator clears the track, and then pulses the traffic levers and the release of approach locking."""
+        """The simulator clears the track, and then works the release of approach locking and the traffic levers."""
         relays = {name: relay for name, relay in self.relays.items() if name != RELEASE_ALL}
         circuit = Circuit(relays, self.inputs, (), as_written=True)
         tracks = {contact.name for contact in self._clear.values()}
-        pulsed = {name for name in self._at_load if name == RELEASE_ALL or name.endswith("NL")}
-        at_first = self._at_load - tracks - pulsed
+        at_first = self._at_load - tracks
         values = {name: int(name in at_first) for name in (*circuit.readers, *relays)}
-        for change in (dict.fromkeys(tracks, 1), dict.fromkeys(pulsed, 1), dict.fromkeys(pulsed, 0)):
+        for change in (dict.fromkeys(tracks, 1), *self._loading):
             changed = {**values, **change}
             values = changed | settle(circuit, values, changed).moved
         return (name for name in relays if values[name])

@@ -24,9 +24,10 @@ def test_it_still_rechecks_and_says_what_its_model_left_out(name, run):
     assert "routeproof evidence" in entry["fix"]
 
 
-def test_that_of_a_plant_whose_switches_were_blind_to_pulses_says_so(run):
+@pytest.mark.parametrize("name", ["junction", "lever"])
+def test_that_of_a_plant_whose_switches_were_blind_to_pulses_says_so(name, run):
     folder = RELEASED.with_name("format2")
-    outcome = run("recheck", folder / "junction.json", folder / "junction.trk", "--format", "json")
+    outcome = run("recheck", folder / f"{name}.json", folder / f"{name}.trk", "--format", "json")
     entry = outcome.json["not_judged"][0]
     assert (outcome.status, entry["code"], "throw no switch" in entry["message"]) == (0, "old-certificate", True)
 

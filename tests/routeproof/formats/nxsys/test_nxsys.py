@@ -13,6 +13,7 @@ from tests.stations import MODELS, violated
 
 JUNCTION, FAULTY = MODELS / "logic" / "junction.trk", MODELS / "logic" / "junction-faulty.trk"
 TEXT = JUNCTION.read_text(encoding="utf-8")
+TRISTATE, LEVER = TEXT.replace("north", "north :traffic-levers-tristate t"), "(layout (trafficlever 1 7 0 0 0))"
 EXTRAS = """
 (eval-when (eval) (relay 9A (label both 101T !103T) (or t nil 1 0)))
 (eval-when (load) (relay 9A 104T))
@@ -120,8 +121,41 @@ def test_a_pulse_while_detection_is_lost_is_not_judged(run):
     [("7NL 7RL", "proved"), ("7NL !7RL", "violated"), ("!7NL 7RL", "violated"), ("!7NL !7RL", "violated")],
 )
 def test_a_traffic_lever_lies_one_way_or_neither(tmp_path, contacts, verdict):
-    text = TEXT + f"(layout (trafficlever 1 7 0 0 0)) (relay 4H {contacts})"
+    text = TEXT + f"{LEVER} (relay 4H {contacts})"
     assert routeproof.check(plant(tmp_path, text)).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        '(layout (panelswitch 1 7 2 "" 0 0 RL))',
+        '(layout (panelswitch 1 7 2 "" 0 0 NL))',
+        '(menu 9M t "x" 0 (("a" 7RL)))',
+        "(layout (path (ij 20 0 300) (switch stem 7 0 50 300) 99) (path (switch reverse 7 0) (99 350)))",
+        "(layout (trafficlever 1 7 50 0 0))",
+        "(relay 7NL 2FL)",
+    ],
+    ids=["a panel switch", "one for normal", "a menu", "a switch that was cut off", "a second lever", "a coil"],
+)
+def test_both_relays_of_a_lever_can_be_up_if_something_else_works_one(tmp_path, other):
+    assert routeproof.check(plant(tmp_path, f"{TEXT} {LEVER} {other} (relay 4H 7NL 7RL)")).verdict == "violated"
+
+
+@pytest.mark.parametrize(("text", "verdict"), [(TEXT, "violated"), (TRISTATE, "proved")], ids=["plain", "tristate"])
+def test_a_lever_stays_normal_as_the_plant_loads_unless_it_springs_back(tmp_path, text, verdict):
+    until_it_moves = "(relay 9A (or 9A 7NL)) (relay 9B (or 9B (and 9A !7NL))) (relay 4H 7NL !9B)"
+    assert routeproof.check(plant(tmp_path, text + LEVER + until_it_moves)).verdict == verdict
+
+
+def test_approach_locking_is_released_before_the_levers_are_set(tmp_path):
+    text = TRISTATE + LEVER + "(relay 9A (or 9A (and 0RAS 7NL))) (relay 4H 7RL !9A)"
+    assert routeproof.check(plant(tmp_path, text)).verdict == "violated"
+
+
+def test_that_the_simulator_can_turn_a_tristate_lever_both_ways_is_said(tmp_path):
+    assert "lever 7 is taken never" in unjudged(plant(tmp_path, TRISTATE + LEVER + "(relay 4H 7NL 7RL)"))
+    assert "lever" not in unjudged(plant(tmp_path, TRISTATE + LEVER + "(relay 4H 7NL)"))
+    assert "lever" not in unjudged(plant(tmp_path, TEXT + LEVER + "(relay 4H 7NL 7RL)"))
 
 
 def test_both_keys_of_a_switch_may_be_turned_at_once(tmp_path):
