@@ -7,6 +7,7 @@ import pytest
 import routeproof
 from verifier.design.derive import derive
 from verifier.design.derive.proved import derive_and_prove
+from verifier.design.derive.short import Joins
 from verifier.model.faults import with_faults
 from verifier.options import Options
 
@@ -49,6 +50,16 @@ track P.reverse -- TL -- buffer
 point P in TP
 require overlap 2 sections
 """
+# A train that overruns B can turn in TC, and be signalled back by C.
+TURNS_BEYOND_THE_POINTS = """
+track buffer -- TZ -- TA -- A> -- D.a
+track D.b -- B> -- P.normal
+track buffer -- TL -- P.reverse
+track P.toe -- <C -- TC -- TD -- TE -- buffer
+derailer D in TB
+point P in TP
+require overlap 2 sections
+"""
 PLATFORM_BETWEEN_SIGNALS = """
 track open West -- TA -- A> -- <B -- TP1 -- TP2 -- C> -- <D -- TD -- open East
 platform 1 over TP1, TP2
@@ -87,6 +98,15 @@ def test_a_short_route_gives_way_if_the_flicker_would_free_the_points_of_the_ove
     derived = derive(layout).station
     assert "A-B" in unaware.routes.keys() - derived.routes.keys()
     assert routeproof.check(derived).verdict == "proved"
+
+
+def test_no_route_is_run_on_past_a_signal_whose_overrun_can_turn_and_come_back(monkeypatch):
+    layout = with_all_faults(TURNS_BEYOND_THE_POINTS)
+    derived = derive(layout).station
+    assert ("A-TE" in derived.routes, routeproof.check(derived).verdict) == (False, "proved")
+    monkeypatch.setattr(Joins, "_can_be_left_backwards", lambda joins, then: False)
+    unaware = derive(layout).station
+    assert ("A-TE" in unaware.routes, routeproof.check(unaware).verdict) == (True, "violated")
 
 
 def test_an_overlap_that_faces_a_short_route_locks_the_berth_of_its_train():

@@ -123,7 +123,8 @@ class Joins:
             yield from self._joined(first, row)
 
     def _joined(self, first: Row, then: Row) -> Iterator[Joined]:
-        if first.route.kind == then.route.kind and not self._can_be_used_unentered(first):
+        unsafe = self._can_be_used_unentered(first) or self._can_be_left_backwards(then)
+        if first.route.kind == then.route.kind and not unsafe:
             yield Route("", first.route.entry, then.route.exit, via=(then.route.entry,)), (*first.ways, *then.ways)
 
     def _can_be_used_unentered(self, first: Row) -> bool:
@@ -132,3 +133,17 @@ class Joins:
         berth = [way for way in first.ways if way.section in track.stand(first.ways[-1])]
         can_turn = berth[0].entry.beyond.kind == "section" and berth[0].entry.back in track.signal_at
         return can_turn and bool(self._ending[signal]) and any(s.entry == berth[0].entry for s in needs.zone(signal))
+
+    def _can_be_left_backwards(self, then: Row) -> bool:
+        """A train can overrun its entry, turn beyond its points and be signalled back over them.
+
+        As a `via` signal, that entry would still be waiting for the train, and would clear over points that were freed.
+        """
+        zone, signal_at = {stage.entry for stage in self._needs.zone(then.route.entry)}, self._needs.track.signal_at
+        return any(
+            way.entry in zone
+            and way.entry.beyond.kind == "section"
+            and self._starting[signal_at.get(way.entry.back, "")]
+            and any(before.settings for before in then.ways[:place])
+            for place, way in enumerate(then.ways[:-1])
+        )
