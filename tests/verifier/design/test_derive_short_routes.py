@@ -60,6 +60,16 @@ derailer D in TB
 point P in TP
 require overlap 2 sections
 """
+# A train that overruns B gets past C to the points.
+TWO_SHORT_ROUTES = """
+track buffer -- TZ -- TA -- A> -- D.a
+track D.b -- B> -- TC -- C> -- P.toe
+track P.normal -- TM -- buffer
+track P.reverse -- TL -- buffer
+derailer D in TB
+point P in TP
+require overlap 2 sections
+"""
 PLATFORM_BETWEEN_SIGNALS = """
 track open West -- TA -- A> -- <B -- TP1 -- TP2 -- C> -- <D -- TD -- open East
 platform 1 over TP1, TP2
@@ -100,13 +110,18 @@ def test_a_short_route_gives_way_if_the_flicker_would_free_the_points_of_the_ove
     assert routeproof.check(derived).verdict == "proved"
 
 
-def test_no_route_is_run_on_past_a_signal_whose_overrun_can_turn_and_come_back(monkeypatch):
-    layout = with_all_faults(TURNS_BEYOND_THE_POINTS)
+@pytest.mark.parametrize(
+    ("text", "route", "rule"),
+    [(TURNS_BEYOND_THE_POINTS, "A-TE", "_can_be_left_backwards"), (TWO_SHORT_ROUTES, "A-C", "_can_be_overshot")],
+    ids=["turns", "overshoots"],
+)
+def test_no_route_is_run_on_past_a_signal_that_it_would_be_unsafe_to_overrun(text, route, rule, monkeypatch):
+    layout = with_all_faults(text)
     derived = derive(layout).station
-    assert ("A-TE" in derived.routes, routeproof.check(derived).verdict) == (False, "proved")
-    monkeypatch.setattr(Joins, "_can_be_left_backwards", lambda joins, then: False)
+    assert (route in derived.routes, routeproof.check(derived).verdict) == (False, "proved")
+    monkeypatch.setattr(Joins, rule, lambda joins, then: False)
     unaware = derive(layout).station
-    assert ("A-TE" in unaware.routes, routeproof.check(unaware).verdict) == (True, "violated")
+    assert (route in unaware.routes, routeproof.check(unaware).verdict) == (True, "violated")
 
 
 def test_an_overlap_that_faces_a_short_route_locks_the_berth_of_its_train():

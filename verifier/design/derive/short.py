@@ -123,7 +123,7 @@ class Joins:
             yield from self._joined(first, row)
 
     def _joined(self, first: Row, then: Row) -> Iterator[Joined]:
-        unsafe = self._can_be_used_unentered(first) or self._can_be_left_backwards(then)
+        unsafe = self._can_be_used_unentered(first) or self._can_be_left_backwards(then) or self._can_be_overshot(then)
         if first.route.kind == then.route.kind and not unsafe:
             yield Route("", first.route.entry, then.route.exit, via=(then.route.entry,)), (*first.ways, *then.ways)
 
@@ -147,3 +147,11 @@ class Joins:
             and any(before.settings for before in then.ways[:place])
             for place, way in enumerate(then.ways[:-1])
         )
+
+    def _can_be_overshot(self, then: Row) -> bool:
+        """A train that overruns its entry can reach the points of its overlap.
+
+        One flicker of its last section would drop that signal, as a `via` signal, and let the overlap time out.
+        """
+        reached = {stage.entry for stage in self._needs.zone(then.route.entry)}
+        return then.ways[-1].exit in reached and any(overlap.points for overlap in then.route.overlaps)
