@@ -11,9 +11,9 @@ from tests.verifier.prove.systems import initial_states, random_system, successo
 from verifier.options import Options
 from verifier.prove import Proved, Refuted, decide
 from verifier.prove.claims import Claims
-from verifier.prove.engines.lanes import Lanes
 from verifier.prove.engines.mining import mine
-from verifier.prove.engines.sampling import samples
+from verifier.prove.engines.mining.lanes import Lanes
+from verifier.prove.engines.mining.sampling import samples
 from verifier.prove.induction.batches import LOT, in_lots
 from verifier.prove.solvers.meter import Meter
 from verifier.system.graph import Goal, Lemma, System

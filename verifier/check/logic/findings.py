@@ -13,7 +13,7 @@ from verifier.model.not_judged.logic import undriven
 from verifier.model.sim import Simulator
 from verifier.model.sim.logic import Logic
 from verifier.model.views import Element
-from verifier.prove.engines.sampling import samples
+from verifier.prove.engines.mining import samples
 from verifier.results import Finding
 
 RESTLESS = "relays-settle"

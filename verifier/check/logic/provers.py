@@ -18,7 +18,7 @@ from verifier.model.events import Scenario
 from verifier.model.sim import Simulator
 from verifier.model.sim.passage import signals_worked
 from verifier.prove import Outcome, Proved, Refuted, Undecided, decide
-from verifier.prove.engines.sampling import samples
+from verifier.prove.engines.mining import samples
 from verifier.prove.induction.batches import in_lots
 from verifier.prove.lemmas import candidates
 from verifier.prove.lemmas.suspects import suspects

@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from verifier.prove.claims import Claims
 from verifier.prove.engines.houdini import Seen
-from verifier.prove.engines.sampling import CYCLES, RUNS, samples
+from verifier.prove.engines.mining.sampling import CYCLES, RUNS, samples
 from verifier.prove.solvers.unroll import Unrolling
 from verifier.system.cones import cone
 from verifier.system.graph import FALSE, System
 
-ROWS = (CYCLES, 60, 30, 10, 4, 1, 0)  # cycles. The last rows are looked at first, and settle most questions.
+ROWS = (CYCLES, 60, 30, 10, 4, 1, 0)  # places among the cycles. The last rows are looked at first, and settle most.
 
 
 class Sampled(Seen):

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from verifier.prove.engines.sampling import samples
-from verifier.prove.engines.sightings import Sightings
+from verifier.prove.engines.mining.sampling import samples
+from verifier.prove.engines.mining.sightings import Sightings
 from verifier.system.cones import Graph, cone
 from verifier.system.graph import Clause, System
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice, repeat
 from operator import and_
 
-from verifier.prove.engines.lanes import Lanes
+from verifier.prove.engines.mining.lanes import Lanes
 from verifier.system.graph import System
 
 RUNS, CYCLES = 1024, 100

@@ -5,7 +5,7 @@ from functools import reduce
 from itertools import accumulate
 from operator import and_
 
-from verifier.prove.engines.sampling import GLANCE
+from verifier.prove.engines.mining.sampling import GLANCE
 from verifier.system.graph import Clause
 
 OFTEN = 12  # times at a glance, from which it gives a fair idea
