@@ -9,6 +9,7 @@ from verifier.explain.rehearsal import rehearsed
 from verifier.explain.story import breach_of, replayed, scenario_of, tell
 from verifier.model.sim import Simulator
 from verifier.prove import Refuted, reach
+from verifier.prove.outcomes import NO_WORK
 from verifier.prove.solvers.replay import confirm, failing, frames
 from verifier.results import Finding, Story
 from verifier.system.graph import System, Trace
@@ -19,8 +20,7 @@ def refuted_in_rehearsal(simulator: Simulator, system: System, dangerous: Sequen
     if (run := rehearsed(simulator, dangerous)) is None:
         return None
     start, *steps = (frozenset(map(str, events)) for events in (run.start, *run.steps))
-    nothing_solved = dict.fromkeys(("obligations", "solved", "cached", "lemmas"), 0)
-    return Refuted(confirm(system, system.goals, Trace(start, tuple(steps))), nothing_solved)
+    return Refuted(confirm(system, system.goals, Trace(start, tuple(steps))), dict(NO_WORK))
 
 
 def stories_from(first: Trace, system: System, simulator: Simulator, clock: Clock, *, more: bool) -> dict[str, Story]:

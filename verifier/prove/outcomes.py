@@ -6,6 +6,8 @@ from typing import NamedTuple
 from verifier.system.graph import Clause, Goal, Trace
 from verifier.system.outline import Outline
 
+NO_WORK: Mapping[str, int] = dict.fromkeys(("obligations", "solved", "cached", "lemmas"), 0)  # where statistics start
+
 
 class Proved(NamedTuple):
     """The invariant, with the goals that read only latches, is k-inductive and implies the goals on the move."""

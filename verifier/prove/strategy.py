@@ -16,7 +16,7 @@ from verifier.prove.engines.pdr import Pdr
 from verifier.prove.induction.batches import Batcher
 from verifier.prove.induction.ledger import Ledger
 from verifier.prove.induction.outlined.follower import Planner
-from verifier.prove.outcomes import Outcome, Proved, Refuted, Undecided
+from verifier.prove.outcomes import NO_WORK, Outcome, Proved, Refuted, Undecided
 from verifier.prove.searches import Found, Searches
 from verifier.prove.solvers.meter import OUT_OF_TIME, LimitReached, Meter
 from verifier.prove.solvers.replay import confirm
@@ -28,7 +28,6 @@ DEPTH = 20  # for `bmc` and `kind`, unless the user gives one
 GLANCE = 60_000  # work for a first look near a failure
 HEAD_START = 8  # turns of the search before more is guessed. Most goals that fail by then are false.
 MENDINGS = 12  # rounds, each of which may drop lemmas that others rested on
-NOTHING = dict.fromkeys(("obligations", "solved", "cached", "lemmas"), 0)  # the statistics that every outcome has
 ROUNDS = 4  # of dropping failed lemmas unexamined
 
 
@@ -57,7 +56,7 @@ def decide(
     Where the lemmas fall short, `auto` makes more guesses out of the `terms` before it turns to PDR.
     """
     goals = system.goals if goals is None else goals
-    statistics = Counter(NOTHING)
+    statistics = Counter(NO_WORK)
     if options.solver != "sat":
         from verifier.prove.solvers.smt import require
 
@@ -113,9 +112,8 @@ def _as_last_time(
 ) -> Proved | None:
     options.progress("proving", 0, 0)
     with Workers(options.jobs) as workers:
-        return Ledger(Claims(system, goals, (), (), meter), options, workers, Counter(NOTHING)).carry_over(
-            planner, name
-        )
+        ledger = Ledger(Claims(system, goals, (), (), meter), options, workers, Counter(NO_WORK))
+        return ledger.carry_over(planner, name)
 
 
 def _bmc(ledger: Ledger, options: Options) -> Trace | None:
@@ -155,8 +153,8 @@ def _kind(ledger: Ledger, options: Options) -> Trace | None:
     return None
 
 
-def _failing(ledger: Ledger) -> list[int]:
-    return [claim for failed in ledger.sweep() for claim in failed]
+def _failing(ledger: Ledger, *, exact: bool = False) -> list[int]:
+    return [claim for failed in ledger.sweep(exact=exact) for claim in failed]
 
 
 def _without_failing_lemmas(ledger: Ledger, failing: list[int]) -> tuple[list[int], list[Clause]]:
@@ -180,7 +178,7 @@ def _mended(ledger: Ledger, options: Options, failing: list[int], terms: list[in
         options.progress("guessing more lemmas", 0, 0)
         if not Mender(claims, failing, terms, partial(searches.take_a_turn, GLANCE)).mend() or ledger.initiate():
             break
-        failing, _ = _without_failing_lemmas(ledger, [claim for failed in ledger.sweep(exact=True) for claim in failed])
+        failing, _ = _without_failing_lemmas(ledger, _failing(ledger, exact=True))
         if not failing:
             return True
     claims.drop(claims.alive - before)

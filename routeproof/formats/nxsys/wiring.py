@@ -249,7 +249,8 @@ class Wiring:
         for name, coil in self.source.coils.items():
             lever, letters = parts_of(name)
             for contact in contacts(coil.feed) if letters == "AS" else ():
-                dropped_by[contact.name] |= set() if contact.front else {lever}
+                if not contact.front:
+                    dropped_by[contact.name].add(lever)
         for index, wire in enumerate(self.wires):
             if wire.variable == NO_TIMER:
                 lever = self.layout.signals[wire.element].lever
